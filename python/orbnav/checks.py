@@ -1,0 +1,95 @@
+"""Checks of a caller's arguments. Each returns the clean value or raises InputError."""
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbnav.errors import InputError, unknown
+
+Floats = NDArray[np.float64]
+
+
+def finite(name: str, value: object) -> float:
+    """Return a real number as a float."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, float | numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300:
+        return float(value)
+    raise InputError(f"{name} must be a finite number, not {value!r}")
+
+
+def positive(name: str, value: object) -> float:
+    """Return a number above zero."""
+    number = finite(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be above zero, not {number:g}")
+    return number
+
+
+def within(name: str, value: object, low: float, high: float = math.inf) -> float:
+    """Return a number from `low` to `high`, both included."""
+    number = finite(name, value)
+    if not low <= number <= high:
+        allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be {allowed}, not {number:g}")
+    return number
+
+
+def whole(name: str, value: object, low: int, high: float = math.inf) -> int:
+    """Return an integer from `low` to `high`, both included."""
+    if not isinstance(value, int | np.integer) or isinstance(value, bool):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    within(name, value, low, high)
+    return int(value)
+
+
+def array(name: str, value: Any, *shape: int | None) -> Floats:
+    """Return a read-only copy as finite floats. With `shape`, the array must have it; None stands for any length."""
+    try:
+        if np.asarray(value).dtype.kind not in "iuf":
+            raise TypeError
+        result = np.array(value, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be an array of real numbers, not {value!r:.60}") from None
+    if shape and (
+        result.ndim != len(shape) or any(want not in (None, got) for want, got in zip(shape, result.shape, strict=True))
+    ):
+        wanted = str(shape).replace("None", "N")
+        raise InputError(f"{name} must have the shape {wanted}, not {result.shape}")
+    if not np.isfinite(result).all():
+        raise InputError(f"{name} holds a value that is not finite (NaN or infinity)")
+    result.flags.writeable = False
+    return result
+
+
+def rows(name: str, value: Any, width: int) -> Floats:
+    """Return one row of `width` numbers, or an array of such rows."""
+    result = array(name, value)
+    if result.ndim == 0 or result.shape[-1] != width:
+        raise InputError(f"{name} must have {width} numbers in its last axis, not the shape {result.shape}")
+    return result
+
+
+def choice(kind: str, value: object, known: Collection[str]) -> str:
+    """Return the member of `known` that `value` spells, in any letter case."""
+    if isinstance(value, str):
+        for spelling in (value, value.strip().lower(), value.strip().upper()):
+            if spelling in known:
+                return spelling
+    raise unknown(kind, value, known)
+
+
+def instance(name: str, value: object, kind: type) -> None:
+    """Require an object of one of our classes."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be of the class {kind.__name__}, not {type(value).__name__}")
+
+
+def settle(frozen: object, **values: object) -> None:
+    """Store checked values in a frozen dataclass, from its __post_init__."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)

@@ -1,0 +1,10 @@
+"""Limits on the size of a job, each far above real use. docs/limits.md lists them."""
+
+MAX_FILE_BYTES = 1 << 30
+MAX_SCENARIO_BYTES = 1 << 20
+MAX_XML_DEPTH = 64
+# The scaled Legendre functions overflow a double over the poles near degree 1470.
+MAX_DEGREE = 1400
+MAX_OUTPUT_ROWS = 50_000_000
+MAX_STEPS = 200_000_000
+MAX_SPAN_YEARS = 1000
