@@ -5,6 +5,8 @@ MAX_SCENARIO_BYTES = 1 << 20
 MAX_XML_DEPTH = 64
 # The scaled Legendre functions overflow a double over the poles near degree 1470.
 MAX_DEGREE = 1400
+# A file may hold more than is used: EGM2008 goes to 2190, XGM2019e to 5540.
+MAX_FILE_DEGREE = 6000
 MAX_OUTPUT_ROWS = 50_000_000
 MAX_STEPS = 200_000_000
 MAX_SPAN_YEARS = 1000

@@ -1,0 +1,124 @@
+"""The record that every gravity reader gives, and the checks that they share."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from orbnav import limits
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError
+from orbnav.formats.numbers import leading_columns
+from orbnav.formats.text import at_line
+
+# GM (m^3/s^2) and radius (m), only close enough to tell the bodies apart.
+_BODIES = {
+    "mercury": (2.2032e13, 2.440e6),
+    "venus": (3.2486e14, 6.051e6),
+    "earth": (3.9860e14, 6.378e6),
+    "moon": (4.9028e12, 1.738e6),
+    "mars": (4.2828e13, 3.396e6),
+}
+# A term that varies with time. It holds from `start` to `stop`, and its time runs from `origin` (all MJD).
+VARIATION = np.dtype(
+    [("kind", "U4"), ("n", int), ("m", int)]
+    + [(name, float) for name in ("c", "s", "origin", "start", "stop", "years")]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Harmonics:
+    """A gravity field as its file gives it: SI units, and fully normalised `c` and `s` indexed [n, m]."""
+
+    path: Path
+    gm: float
+    radius: float
+    c: Floats = field(repr=False)
+    s: Floats = field(repr=False)
+    name: str | None = None
+    body: str | None = None
+    tide_system: str | None = None
+    variations: np.ndarray = field(default_factory=lambda: np.empty(0, VARIATION), repr=False)
+
+    def __post_init__(self) -> None:
+        if not (self.gm > 0 and self.radius > 0):
+            raise InputError(f"{self.path}: GM and the radius must be above zero, not {self.gm:g} and {self.radius:g}")
+        object.__setattr__(self, "body", self.body or body_of(self.gm, self.radius))
+
+
+def body_of(gm: float, radius: float) -> str | None:
+    """Return the planet, or the Moon, that has this GM and radius."""
+    for name, known in _BODIES.items():
+        if abs(gm / known[0] - 1) < 1e-3 and abs(radius / known[1] - 1) < 1e-2:
+            return name
+    return None
+
+
+def coefficient_rows(path: PathLike, rows: Sequence[str], lines: Sequence[int], normalised: bool = True) -> Floats:
+    """Return the degree, order and fully normalised C and S with which each row starts."""
+    values = leading_columns(path, rows, lines, ("the degree", "the order", "C", "S"))
+    n, m = values[:, :2].T
+    wrong = (n % 1 != 0) | (m % 1 != 0) | (m < 0) | (m > n) | (n > limits.MAX_FILE_DEGREE)
+    if wrong.any():
+        first = int(wrong.argmax())
+        cause = (
+            f"there is no term of degree {n[first]:g} and order {m[first]:g} (the limit is {limits.MAX_FILE_DEGREE})"
+        )
+        raise at_line(path, lines[first], cause)
+    if not normalised:
+        log_factorial = np.array([math.lgamma(k + 1) for k in range(2 * int(n.max(initial=0)) + 1)])
+        log_ratio = log_factorial[(n + m).astype(int)] - log_factorial[(n - m).astype(int)]
+        factor = np.exp(np.minimum(log_ratio / 2, 700)) / np.sqrt((2 - (m == 0)) * (2 * n + 1))
+        with np.errstate(over="ignore"):
+            values[:, 2:] *= factor[:, None]
+    too_large = (abs(values[:, 2:]) > 1.001).any(axis=1)
+    if too_large.any():
+        raise at_line(path, lines[int(too_large.argmax())], "a normalised coefficient cannot exceed 1: it is damaged")
+    return values
+
+
+def require_whole_ending(path: PathLike, text: str) -> None:
+    """Refuse a file cut within its last S, which would still read as a number."""
+    last_two = [row.replace(",", " ").split() for row in text[-2000:].split("\n")[-2:]]
+    if len(last_two) == 2 and 0 < len(last_two[1]) <= 5 and last_two[0]:
+        before, last = (re.search(r"[eEdD][+-]\d\d+$", words[-1]) for words in last_two)
+        if before and (not last or len(last_two[1]) < len(last_two[0])):
+            raise at_line(path, text.count("\n") + 1, "the file is cut short within this line: get it again")
+
+
+def matrices(path: PathLike, values: Floats, lines: Sequence[int], degree: int, order: int) -> tuple[Floats, Floats]:
+    """Return C and S from rows that must hold each term from degree 2 up to `degree` and `order` once."""
+    if not 0 <= order <= degree <= limits.MAX_FILE_DEGREE:
+        raise InputError(f"{path}: degree {degree} and order {order} are not within 0 to {limits.MAX_FILE_DEGREE}")
+    n, m = values[:, :2].T.astype(int)
+    beyond = n > degree
+    if beyond.any():
+        cause = f"this term is beyond the header's degree, {degree}: mend the header"
+        raise at_line(path, lines[int(beyond.argmax())], cause)
+    places = n * (degree + 1) + m
+    by_place = np.argsort(places, kind="stable")
+    repeats = by_place[1:][np.diff(places[by_place]) == 0]
+    if len(repeats):
+        raise at_line(path, lines[repeats[0]], f"degree {n[repeats[0]]}, order {m[repeats[0]]} is given twice")
+    counts = np.bincount(n[m <= order], minlength=degree + 1)
+    for short in np.flatnonzero(counts[2:] <= np.minimum(np.arange(2, degree + 1), order))[:1] + 2:
+        missing = np.setdiff1d(np.arange(short + 1), m[n == short])[0]
+        raise InputError(
+            f"{path} has no term of degree {short} and order {missing}, though it goes to degree {degree}: "
+            "it is cut short or damaged; get it again"
+        )
+    c, s = np.zeros((2, degree + 1, degree + 1))
+    c[n, m], s[n, m] = values[:, 2:].T
+    if c[0, 0] != 0 and abs(c[0, 0] - 1) > 1e-12:
+        raise InputError(f"{path} has C00 = {c[0, 0]}: scale GM and the coefficients so that it is 1")
+    c[0, 0] = 1
+    return c, s
+
+
+def full_order(degree: int) -> int:
+    """Return the order to expect where no header gives it. EGM2008 and its kin stop at order 2159."""
+    return 2159 if degree == 2190 else degree

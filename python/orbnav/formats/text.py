@@ -1,0 +1,172 @@
+"""Reading a user's text file, whatever its encoding, line ends and compression."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from orbnav import limits
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError, warn
+
+_CHUNK = 1 << 22
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTAINERS = {
+    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save the sheet as CSV",
+    b"\x1f\x9d": "packed with Unix compress: unpack it with gunzip",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,30})["']""")
+_CODE_PAGES = ("cp949", "cp1252", "cp1251", "cp932", "gbk", "big5", "cp1250", "cp1253", "cp1254", "mac_roman")
+# What each run of non-ASCII characters looks like when the code page is the right one, in order of trial.
+_LIKELY_RUNS = (
+    ("euc_kr", "[\uac00-\ud7a3\u00b0\u2103\u3380-\u33dd]+"),
+    ("cp1252", "[\u00c0-\u00ff\u00a0\u00a7\u00a9\u00b0-\u00b5\u00ba\u0161\u017e\u2013-\u2026\u20ac]{1,2}"),
+    ("cp949", "[\uac00-\ud7a3]+"),
+    ("cp1251", "[\u0410-\u042f]?[\u0430-\u0451]+"),
+)
+
+
+def at_line(path: PathLike, line: int, cause: object) -> InputError:
+    """Return the error for something wrong on one line of a file."""
+    return InputError(f"{path}, line {line}: {cause}")
+
+
+def as_path(path: PathLike) -> Path:
+    """Return a caller's file name as a Path."""
+    try:
+        return Path(path).expanduser()
+    except (TypeError, RuntimeError):
+        raise InputError(f"a file name must be a string or a path, not {path!r:.60}") from None
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[io.BufferedReader]:
+    name = as_path(path)
+    if "\0" in str(name):
+        raise InputError(f"{path!r} is not a file name")
+    try:
+        with name.open("rb") as file:
+            yield file
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is a damaged gzip file ({error}): get it again") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def _chunks(file: io.BufferedIOBase, path: PathLike, limit: int, size: int = 0) -> Iterator[bytes]:
+    """Yield the content, unless it or the `size` known beforehand is over the limit."""
+    total = 0
+    while max(total, size) <= limit:
+        chunk = file.read(_CHUNK)
+        if not chunk:
+            return
+        total += len(chunk)
+        yield chunk
+    raise InputError(f"{path} is over the limit of {limit:,} bytes for this kind of file: check the name, or split it")
+
+
+def read_start(path: PathLike, count: int) -> bytes:
+    """Return the first bytes of a file, unpacked if it is gzipped."""
+    with _opened(path) as file:
+        return gzip.GzipFile(fileobj=file).read(count) if file.peek(2)[:2] == b"\x1f\x8b" else file.read(count)
+
+
+def _read_bytes(path: PathLike, limit: int) -> bytes:
+    with _opened(path) as file:
+        if not file.seekable() or as_path(path).is_file():
+            data = b"".join(_chunks(file, path, limit, as_path(path).stat().st_size))
+        else:
+            raise InputError(f"{path} is a device, not a file")
+        if data[:2] != b"\x1f\x8b":
+            return data
+        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data)), path, limit):
+            pass  # measured before it is kept, so that a small file cannot fill the memory
+        return gzip.decompress(data)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """Return the Unicode encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > max(len(data[:400]) // 4, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except (UnicodeError, LookupError):
+        return None
+
+
+def _likely_code_page(data: bytes) -> str | None:
+    """Guess from the look of the words: statistics over the whole file would see little but digits."""
+    sample = b"\n".join([line[:1000] for line in data.splitlines() if not line.isascii()][:2000])
+    for encoding, pattern in _LIKELY_RUNS:
+        text = _decoded(sample, encoding)
+        if text and all(re.fullmatch(pattern, run) for run in re.findall(r"[^\0-\x7f]+", text)):
+            return encoding.replace("euc_kr", "cp949")
+    loose = sample.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", loose)) >= loose.count("\ufffd"):
+        return None  # UTF-8 with stray bytes
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES), threshold=0.5).best()
+    return best.encoding if best else None
+
+
+def _decode(data: bytes, path: PathLike, names: Collection[str], quiet: bool) -> str:
+    marked = marked_encoding(data)
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        line = len((error.object[: error.start].decode(error.encoding, "replace") + ".").splitlines())
+    if not marked:
+        declared = _DECLARED.match(data)
+        if declared and (text := _decoded(data, declared[1].decode())):
+            return text
+        telling = [name for name in names if not name.isascii()]
+        for page in _CODE_PAGES if telling else ():
+            if (text := _decoded(data, page)) and any(name in text for name in telling):
+                return text
+        if quiet:
+            return data.decode("utf-8", "replace")
+        if (guess := _likely_code_page(data)) and (text := _decoded(data, guess)):
+            word = re.findall(r"[^\0-\x7f]\w{0,20}", text)[:1]
+            warn(f"{path} is not UTF-8, so it is read as {guess} (line {line} has {word}): if wrong, save it as UTF-8")
+            return text
+    raise at_line(path, line, "this is not text in a known encoding: save the file as UTF-8")
+
+
+def read_text(
+    path: PathLike, limit: int = limits.MAX_FILE_BYTES, *, names: Collection[str] = (), quiet: bool = False
+) -> str:
+    """Return the text of a file, with "\\n" for every line end.
+
+    The file may be gzipped, and in UTF-8, UTF-16, UTF-32 or a legacy code page. `names` are words that it is expected
+    to hold, which settle the code page; failing that, it is guessed, with a warning. `quiet` is for formats whose
+    content is ASCII: other bytes can only be in comments, and are replaced.
+    """
+    data = _read_bytes(path, limit)
+    for start, what in _CONTAINERS.items():
+        if data.startswith(start):
+            raise InputError(f"{path} is {what}")
+    if not marked_encoding(data) and data[:4096].count(0) > len(data[:4096]) // 16:
+        raise InputError(f"{path} is a binary file, where text is expected: check the name")
+    text = _decode(data, path, names, quiet).rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
