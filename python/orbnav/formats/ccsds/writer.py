@@ -1,0 +1,84 @@
+"""Writing a CCSDS message, as KVN or, for the suffix .xml, as XML."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from html import escape
+from typing import IO
+
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.formats.ccsds.block import COVARIANCE_KEYS, LOWER_TRIANGLE
+from orbnav.formats.output import atomic_write
+from orbnav.formats.text import as_path
+from orbnav.time import Epoch
+
+# Version 2.0 holds all that we write, and more programs read it than 3.0.
+_VERSION = "2.0"
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+class Writer:
+    """Puts keywords and groups of them into an open file."""
+
+    def __init__(self, file: IO[str], xml: bool) -> None:
+        self.file, self.xml = file, xml
+
+    def put(self, key: str, value: str | float | Epoch | None) -> None:
+        """Write one keyword, unless its value is None."""
+        if value is None:
+            return
+        if isinstance(value, Epoch):
+            value = value.iso()
+        text = _one_line(value) if isinstance(value, str) else repr(value if isinstance(value, int) else float(value))
+        if self.xml:
+            self.file.write(f"<{key}>{escape(text, quote=False)}</{key}>\n")
+        else:
+            self.file.write(f"COMMENT {text}\n" if key == "COMMENT" else f"{key} = {text}\n")
+
+    def put_all(self, keys: Iterable[str], values: Iterable[str | float | Epoch | None]) -> None:
+        """Write a value for each keyword."""
+        for key, value in zip(keys, values, strict=True):
+            self.put(key, value)
+
+    def comments(self, comments: Iterable[str]) -> None:
+        """Write comments, one for each line of their text."""
+        for comment in comments:
+            for line in comment.splitlines():
+                self.put("COMMENT", line)
+
+    def covariance(self, matrix: Floats) -> None:
+        """Write an SI covariance as its 21 keywords."""
+        self.put_all(COVARIANCE_KEYS, matrix[LOWER_TRIANGLE] / 1e6)
+
+    @contextmanager
+    def group(self, element: str, marker: str | None = None) -> Iterator[None]:
+        """Enclose what is written in an XML element, or in KVN between the START and STOP of a marker."""
+        if self.xml or marker:
+            self.file.write(f"<{element}>\n" if self.xml else f"\n{marker}_START\n")
+        yield
+        if self.xml or marker:
+            self.file.write(f"</{element}>\n" if self.xml else f"{marker}_STOP\n\n")
+
+
+@contextmanager
+def message(path: PathLike, kind: str, originator: str, comments: Iterable[str]) -> Iterator[Writer]:
+    """Write a message whole or not at all: its header, and then as its body what the block writes."""
+    with atomic_write(path) as file:
+        writer = Writer(file, as_path(path).suffix.lower() == ".xml")
+        if writer.xml:
+            file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+            file.write(f'<{kind.lower()} id="CCSDS_{kind}_VERS" version="{_VERSION}">\n')
+        else:
+            writer.put(f"CCSDS_{kind}_VERS", _VERSION)
+        with writer.group("header"):
+            writer.comments(comments)
+            writer.put("CREATION_DATE", datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S"))
+            writer.put("ORIGINATOR", originator)
+        with writer.group("body"):
+            yield writer
+        if writer.xml:
+            file.write(f"</{kind.lower()}>\n")

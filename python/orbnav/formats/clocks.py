@@ -1,0 +1,40 @@
+"""The time systems that the field's formats name, in terms of our time scales."""
+
+from collections.abc import Sequence
+
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError
+from orbnav.formats.dates import read_epochs
+from orbnav.time import SCALES, Epoch
+
+# The scale that a system follows, the seconds by which it lags, and the rate at which it gains (IAU 2000 B1.9, 2006 B3).
+# GLO is as RINEX and SP3 use it: UTC, without the three hours of Moscow time.
+_SYSTEMS = {scale: (scale, 0.0, 0.0) for scale in SCALES} | {
+    **dict.fromkeys(("GAL", "QZS", "IRN"), ("GPS", 0.0, 0.0)),
+    **dict.fromkeys(("GLO", "GMT"), ("UTC", 0.0, 0.0)),
+    **dict.fromkeys(("BDT", "BDS"), ("GPS", 14.0, 0.0)),
+    "TDT": ("TT", 0.0, 0.0),
+    "ET": ("TDB", 0.0, 0.0),
+    "TCG": ("TT", 0.0, 6.969290134e-10),
+    "TCB": ("TDB", -6.55e-5, 1.550519768e-8),
+}
+_RATES_START = "1977-01-01T00:00:32.184"
+
+
+def system_epochs(
+    path: PathLike, cells: Sequence[str], lines: Sequence[int], system: str, as_written: bool = False
+) -> Epoch:
+    """Return the instants that a time system shows as `cells`.
+
+    With `as_written`, the epochs print as the cells do, whatever the system: they serve to describe a file only.
+    """
+    if system not in _SYSTEMS and not as_written:
+        raise InputError(
+            f"{path} is in the time system {system!r:.20}, which cannot be tied to an instant from the file alone: "
+            f"use one of {', '.join(SCALES)}"
+        )
+    scale, lag, rate = _SYSTEMS.get(system, ("TAI", 0.0, 0.0))
+    epochs = read_epochs(path, cells, lines, scale).to(scale)
+    if as_written or not (lag or rate):
+        return epochs
+    return epochs + (lag - rate * (epochs - Epoch(_RATES_START, scale)))

@@ -1,0 +1,225 @@
+"""The CCSDS orbit ephemeris message (OEM; 502.0-B, versions 1 to 3), as KVN or XML."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from orbnav import checks
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError
+from orbnav.formats.ccsds.block import STATE_KEYS, STATE_UNITS, Block, Covariance, quantity, symmetric
+from orbnav.formats.ccsds.items import Item, read_messages
+from orbnav.formats.ccsds.subject import Subject, read_subject, write_subject
+from orbnav.formats.ccsds.writer import Writer, message
+from orbnav.formats.clocks import system_epochs
+from orbnav.formats.numbers import leading_columns, number
+from orbnav.formats.output import ROWS_PER_CHUNK
+from orbnav.formats.text import at_line
+from orbnav.time import Epoch
+
+_ROW_KEYS = (*STATE_KEYS, "X_DDOT", "Y_DDOT", "Z_DDOT")
+_ROW_UNITS = dict(zip(_ROW_KEYS, STATE_UNITS + ("km/s**2",) * 3, strict=True))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OemSegment(Subject):
+    """One arc, not to be interpolated across its ends: `states` (N, 6) in m and m/s, in the file's order.
+
+    `accelerations` is (N, 3) in m/s^2, if every state has one.
+    """
+
+    epochs: Epoch
+    states: Floats = field(repr=False)
+    accelerations: Floats | None = field(default=None, repr=False)
+    covariances: tuple[Covariance, ...] = field(default=(), repr=False)
+    useable_start: Epoch | None = None
+    useable_stop: Epoch | None = None
+    interpolation: str | None = None
+    interpolation_degree: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Oem:
+    """An ephemeris. `skipped` names what the file holds and this record does not."""
+
+    segments: Sequence[OemSegment]
+    originator: str = "ORBNAV"
+    comments: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
+
+
+class _SegmentReader:
+    """Gathers the items from one META_START to the next."""
+
+    def __init__(self, path: PathLike, line: int, as_written: bool) -> None:
+        self.path, self.section = path, "META"
+        self.meta = Block(path, line, as_written)
+        self.comments: list[str] = []
+        self.rows: list[list[str]] = []
+        self.lines: list[int] = []
+        self.covariances: list[tuple[Block, list[float]]] = []
+        self.skipped: list[str] = []
+
+    def take(self, item: Item) -> None:
+        if not item.key and self.section == "DATA":
+            self.rows.append(item.value.split())
+            self.lines.append(item.line)
+        elif item.key == "COMMENT":
+            self.comments.append(item.value)
+        elif item.key in ("META_STOP", "DATA_START", "DATA_STOP", "COVARIANCE_STOP", "COVARIANCE_START"):
+            self.section = "COVARIANCE" if item.key == "COVARIANCE_START" else "DATA"
+        elif self.section == "META":
+            self.meta.add(item)
+        elif self.section == "COVARIANCE":
+            self._take_covariance(item)
+        else:
+            self._take_xml_state(item)
+
+    def _take_xml_state(self, item: Item) -> None:
+        if item.key == "EPOCH":
+            self.rows.append([item.value])
+            self.lines.append(item.line)
+            return
+        if not self.rows or _ROW_KEYS[len(self.rows[-1]) - 1 :][:1] != (item.key,):
+            raise at_line(self.path, item.line, f"{item.key:.40} is out of place among the states")
+        try:
+            plain = item.value.removesuffix(f"[{_ROW_UNITS[item.key]}]")
+            self.rows[-1].append(repr(quantity(plain, item.key, _ROW_UNITS[item.key]) / 1e3) if "[" in plain else plain)
+        except InputError as error:
+            raise at_line(self.path, item.line, error) from None
+
+    def _take_covariance(self, item: Item) -> None:
+        if not self.covariances or (item.key == "EPOCH" and "EPOCH" in self.covariances[-1][0].items):
+            self.covariances.append((Block(self.path, item.line, self.meta.as_written), []))
+        block, values = self.covariances[-1]
+        if item.key:
+            block.add(item)
+        else:
+            values += [number(word, f"{self.path}, line {item.line}: a covariance") for word in item.value.split()]
+
+    def _covariances(self, system: str) -> Iterator[Covariance]:
+        for block, values in self.covariances:
+            if values and len(values) != 21:
+                raise at_line(self.path, block.line, f"this covariance has {len(values)} values, where 21 are needed")
+            matrix = symmetric(values) * 1e6 if values else block.covariance()
+            frame = block.get("COV_REF_FRAME")
+            yield Covariance(block.epoch("EPOCH", system), matrix, frame and frame.upper())
+            self.skipped += block.unused()
+
+    def _values(self) -> Floats:
+        if self.section != "DATA" or not self.rows:
+            lack = "states" if self.section == "DATA" else f"{self.section}_STOP"
+            raise at_line(self.path, self.meta.line, f"this segment has no {lack}: the file is cut short or damaged")
+        widths = np.array(list(map(len, self.rows))) - 1
+        for row in np.flatnonzero((widths != 6) & (widths != 9))[:1]:
+            cause = f"a state is an epoch and 6 or 9 numbers, not {' '.join(self.rows[row])!r:.60}"
+            raise at_line(self.path, self.lines[row], cause)
+        if widths.min() != widths.max():
+            self.skipped.append("accelerations that only some states have")
+        rows = [" ".join(row[1:]) for row in self.rows]
+        return leading_columns(self.path, rows, self.lines, _ROW_KEYS[: widths.min()]) * 1e3
+
+    def finish(self) -> OemSegment:
+        values, meta, subject = self._values(), self.meta, read_subject(self.meta)
+        system = subject["time_system"]
+        epochs = system_epochs(self.path, [row[0] for row in self.rows], self.lines, system, meta.as_written)
+        meta.get("START_TIME")
+        degree, method = meta.optional_quantity("INTERPOLATION_DEGREE"), meta.get("INTERPOLATION")
+        stop, offsets = meta.optional_epoch("STOP_TIME", system), epochs - epochs[0]
+        if stop and stop - epochs[0] > offsets.max() + 1.0:
+            self.skipped.append(f"the span up to STOP_TIME {stop.iso()}, which has no states (is the file cut short?)")
+        segment = OemSegment(
+            **subject,
+            comments=tuple(self.comments),
+            epochs=epochs,
+            states=values[:, :6],
+            accelerations=values[:, 6:] if values.shape[1] == 9 else None,
+            covariances=tuple(self._covariances(system)),
+            useable_start=meta.optional_epoch("USEABLE_START_TIME", system),
+            useable_stop=meta.optional_epoch("USEABLE_STOP_TIME", system),
+            interpolation=method and method.upper(),
+            interpolation_degree=None if degree is None else int(degree),
+        )
+        self.skipped += meta.unused()
+        return segment
+
+
+def read_oem(path: PathLike, *, as_written: bool = False) -> Oem:
+    """Read an OEM. `as_written` keeps epochs as they are printed, in any time system, to describe the file."""
+    messages, skipped = read_messages(path, "OEM")
+    readers: list[_SegmentReader] = []
+    headers, comments = [], []
+    for items in messages:
+        reader = None
+        headers.append(Block(path, 1))
+        for item in items:
+            if item.key == "META_START":
+                readers.append(reader := _SegmentReader(path, item.line, as_written))
+            elif reader:
+                reader.take(item)
+            elif item.key == "COMMENT":
+                comments.append(item.value)
+            else:
+                headers[-1].add(item)
+        skipped += headers[-1].unused()
+    if not readers:
+        raise InputError(f"{path} has no META_START, and so no states: it is cut short or damaged")
+    segments = tuple(reader.finish() for reader in readers)
+    skipped += [name for reader in readers for name in reader.skipped]
+    return Oem(segments, headers[0].get("ORIGINATOR") or "UNKNOWN", tuple(comments), tuple(dict.fromkeys(skipped)))
+
+
+def _write_states(writer: Writer, epochs: Epoch, values: Floats, order: np.ndarray) -> None:
+    keys = _ROW_KEYS[: values.shape[1]]
+    template = "%s" + " %r" * len(keys) + "\n"
+    if writer.xml:
+        template = f"<stateVector><EPOCH>%s</EPOCH>{''.join(f'<{key}>%r</{key}>' for key in keys)}</stateVector>\n"
+    for start in range(0, len(order), ROWS_PER_CHUNK):
+        chunk = order[start : start + ROWS_PER_CHUNK]
+        rows = zip(epochs[chunk].iso(), *(values[chunk].T / 1e3).tolist(), strict=True)
+        writer.file.write("".join([template % row for row in rows]))
+
+
+def _write_covariances(writer: Writer, covariances: Sequence[Covariance], scale: str) -> None:
+    # KVN has one block for them all, and XML an element for each.
+    for block in [[one] for one in covariances] if writer.xml else filter(None, [covariances]):
+        with writer.group("covarianceMatrix", "COVARIANCE"):
+            for covariance in block:
+                matrix = checks.array("a covariance", covariance.matrix, 6, 6)
+                writer.put_all(("EPOCH", "COV_REF_FRAME"), (covariance.epoch.to(scale), covariance.frame))
+                if writer.xml:
+                    writer.covariance(matrix)
+                    continue
+                for count, row in enumerate((matrix / 1e6).tolist(), 1):
+                    writer.file.write(" ".join(map(repr, row[:count])) + "\n")
+
+
+def _write_segment(writer: Writer, segment: OemSegment, scale: str) -> None:
+    epochs = segment.epochs.to(scale)
+    values = checks.array("states", segment.states, len(epochs), 6)
+    if segment.accelerations is not None:
+        values = np.hstack([values, checks.array("accelerations", segment.accelerations, len(epochs), 3)])
+    order = np.argsort(epochs - epochs[0], kind="stable")
+    with writer.group("metadata", "META"):
+        write_subject(writer, segment, scale)
+        writer.put("START_TIME", epochs[order[0]])
+        writer.put("USEABLE_START_TIME", segment.useable_start and segment.useable_start.to(scale))
+        writer.put("USEABLE_STOP_TIME", segment.useable_stop and segment.useable_stop.to(scale))
+        writer.put("STOP_TIME", epochs[order[-1]])
+        writer.put("INTERPOLATION", segment.interpolation)
+        writer.put("INTERPOLATION_DEGREE", segment.interpolation_degree)
+    with writer.group("data"):
+        _write_states(writer, epochs, values, order)
+        _write_covariances(writer, segment.covariances, scale)
+
+
+def write_oem(path: PathLike, oem: Oem) -> None:
+    """Write an OEM, as XML if the suffix is .xml, in the first segment's time scale and with states in time order."""
+    if not oem.segments or any(segment.epochs.shape in ((), (0,)) for segment in oem.segments):
+        raise InputError(f"cannot write {path}: an OEM needs a segment, and each segment an array of epochs")
+    with message(path, "OEM", oem.originator, oem.comments) as writer:
+        for segment in oem.segments:
+            with writer.group("segment"):
+                _write_segment(writer, segment, oem.segments[0].epochs.scale)

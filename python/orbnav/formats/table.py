@@ -1,0 +1,266 @@
+"""The one reader of tables that users save: CSV and its kin, as any spreadsheet or locale writes them."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from orbnav import limits
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError
+from orbnav.formats import cells as spelling
+from orbnav.formats.dates import read_epochs
+from orbnav.formats.numbers import LARGEST
+from orbnav.formats.output import FORMULA
+from orbnav.formats.text import at_line, read_text
+from orbnav.time import SCALES, Epoch
+
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_EPOCH_NAMES = ("epoch", "time", "date", "datetime", "timestamp", "")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0\u200b\ufeff]")
+
+Aliases = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The wanted columns of a file. `lines` has each row's line number, and `unused` names the other columns."""
+
+    path: PathLike
+    unused: tuple[str, ...]
+    lines: Sequence[int] = field(repr=False)
+    _cells: Mapping[str, Sequence[str]] = field(repr=False)
+    _titles: Mapping[str, str] = field(repr=False)
+    _separator: str = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._cells
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """The unused columns, in the words of a warning."""
+        return tuple(f"the column {title!r:.60}" for title in self.unused)
+
+    def error(self, row: int, cause: object) -> InputError:
+        """Return the error for something wrong in a row, counted from zero."""
+        return at_line(self.path, self.lines[row], cause)
+
+    def require(self, good: np.ndarray, cause: str) -> None:
+        """Raise the error for the first row that is not `good`."""
+        if not good.all():
+            raise self.error(int(good.argmin()), cause)
+
+    def _column(self, column: str, blank: bool) -> Sequence[str]:
+        cells = self._cells.get(column) or [""] * len(self)
+        if not blank and "" in cells:
+            raise self.error(cells.index(""), f"{column} is empty: fill it in, or remove the row")
+        return cells
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        if not any("," in "".join(cells) for cells in self._cells.values()):
+            return {"."}
+        marks = spelling.decimal_marks(cell for cells in self._cells.values() for cell in set(cells))
+        commas = any(spelling.EITHER_WAY.fullmatch(c) and "," in c for cells in self._cells.values() for c in cells)
+        return marks or ({","} if commas and self._separator == ";" else set())
+
+    def numbers(self, column: str, low: float = -math.inf, high: float = math.inf, *, blank: bool = False) -> Floats:
+        """Return numbers from `low` to `high`. With `blank`, an empty cell or an absent column gives NaN."""
+        cells = self._column(column, blank)
+        values = self._plain_numbers(cells)
+        if values is None:
+            values = np.full(len(cells), np.nan)
+            for row, cell in enumerate(cells):
+                try:
+                    values[row] = spelling.cell_number(cell, column, self._marks) if cell else np.nan
+                except InputError as error:
+                    raise self.error(row, f"{error}{'; leave a missing value empty' * blank}") from None
+        for row in np.flatnonzero((values < low) | (values > high))[:1]:
+            allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+            raise self.error(row, f"{column} must be {allowed}, not {cells[row]}")
+        return values
+
+    def _plain_numbers(self, cells: Sequence[str]) -> Floats | None:
+        """The quick way, for a column that has only digits and the table's one decimal mark."""
+        joined = "\0".join(cells)
+        mark = "," if self._marks == {","} else "."
+        if len(self._marks) > 1 or re.search(rf"[^0-9eE+\-\0{mark}]", joined):
+            return None
+        try:
+            values = np.array([float(cell or "nan") for cell in joined.replace(",", ".").split("\0")])
+        except ValueError:
+            return None
+        return None if (abs(values) >= LARGEST).any() else values
+
+    def text(self, column: str, *, blank: bool = False) -> list[str]:
+        """Return text in Unicode's composed form, without the apostrophe that guards against a formula."""
+        cells = self._column(column, blank)
+        clean = {
+            cell: unicodedata.normalize("NFC", cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell)
+            for cell in set(cells)
+        }
+        return [clean[cell] for cell in cells]
+
+    def epochs(self, column: str = "epoch") -> Epoch:
+        """Return epochs. Their scale is the one in the cell, else the one in the column's title, else UTC."""
+        cells = self._column(column, blank=False)
+        title = spelling.key_of(self._titles[column])
+        scale = next((scale for scale in SCALES if scale.lower() in (title[: len(scale)], title[-len(scale) :])), "UTC")
+        return read_epochs(self.path, cells, self.lines, scale)
+
+
+class _Header(NamedTuple):
+    line: int
+    separator: str
+    titles: list[str]
+    places: dict[str, list[int]]
+
+
+def _spellings(columns: Sequence[str], aliases: Aliases) -> dict[str, str]:
+    """Return the column that each title stands for."""
+    known = {spelling.key_of(alias): column for column in columns for alias in aliases.get(column, ())}
+    if "epoch" in columns:
+        for scale in ("", *map(str.lower, SCALES)):
+            known |= {key: "epoch" for name in _EPOCH_NAMES for key in (name + scale, scale + name) if key}
+    return known | {spelling.key_of(column): column for column in columns}
+
+
+def _rows(text: str, separator: str) -> "csv._reader":
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _best_header(text: str, required: Sequence[str], known: Mapping[str, str]) -> _Header:
+    """Return the line, among the first, that names the most wanted columns; the required ones count first."""
+    best, best_score = _Header(0, ",", [], {}), (0, 0)
+    for line, content in enumerate(text[: 1 << 20].split("\n", limits.MAX_TITLE_LINES)[: limits.MAX_TITLE_LINES], 1):
+        if content.lstrip()[:1].isdigit() and best_score[0] == len(required) and best.places:
+            break
+        for separator in _SEPARATORS:
+            plain = content[:20_000].replace("\t", " ").lstrip("# ") if separator == " " else content[:20_000]
+            titles = [title.strip() for title in next(_rows(plain, separator), [])]
+            places: dict[str, list[int]] = {}
+            for place, title in enumerate(titles):
+                if column := known.get(spelling.key_of(title)):
+                    places.setdefault(column, []).append(place)
+            score = (len(places.keys() & set(required)), len(places))
+            # A comment that describes the columns gives way to the header itself.
+            if score > best_score or (places and score == best_score and line > best.line and content[0] != "#"):
+                best, best_score = _Header(line, separator, titles, places), score
+    return best
+
+
+def columns_in(text: str, columns: Sequence[str], aliases: Aliases | None = None) -> set[str]:
+    """Return those of `columns` that the table in this text has."""
+    return set(_best_header(text, (), _spellings(columns, aliases or {})).places)
+
+
+def _chosen_places(path: PathLike, header: _Header, column: str) -> list[int]:
+    """Return where a column is: one place, or two for an epoch split into a date and a time."""
+    places = header.places[column]
+    keys = [spelling.key_of(header.titles[place]) for place in places]
+    if len(places) == 1:
+        return places
+    if keys.count(spelling.key_of(column)) == 1:
+        return [places[keys.index(spelling.key_of(column))]]
+    if column == "epoch" and sorted(key[:4] for key in keys) == ["date", "time"]:
+        return places if keys[0] < keys[1] else places[::-1]
+    titles = " and ".join(repr(header.titles[place]) for place in places[:2])
+    raise at_line(path, header.line, f"the columns {titles} both give {column}: keep one")
+
+
+def _data_rows(path: PathLike, text: str, header: _Header) -> Iterator[tuple[int, list[str]]]:
+    body = "".join(text.split("\n", header.line)[header.line :])
+    if header.separator == " ":
+        body = body.replace("\t", " ")
+    reader = _rows(body, header.separator)
+    width = len(header.titles)
+    needed = 1 + max(max(places) for places in header.places.values())
+    named = 1 + max(place for place, title in enumerate(header.titles) if title)
+    line = header.line + 1
+    try:
+        for row in reader:
+            content = "".join(row).strip()
+            if content and not content.startswith("```") and not _is_comment(row, width):
+                if len(row) < needed or (len(row) > named and "".join(row[named:]).strip()):
+                    raise at_line(
+                        path,
+                        line,
+                        f"the row has {len(row)} cells and the header {named}: look for a stray or missing "
+                        f"{header.separator!r} or quote",
+                    )
+                if row[needed - 1].strip() != header.titles[needed - 1]:  # files joined end to end repeat the header
+                    yield line, row + [""] * (width - len(row))
+            line = header.line + reader.line_num + 1
+    except csv.Error as error:
+        raise at_line(path, line, f"cannot split the row into cells ({error}): look for an unclosed quote") from None
+
+
+def _is_comment(row: list[str], width: int) -> bool:
+    """A full row that starts with #N/A, or with a name such as #2, is data."""
+    return row[0].startswith("#") and not (len(row) == width and re.fullmatch(r"#(?:[A-Z/0]+[!?]?|#+|\d{1,3})", row[0]))
+
+
+def _is_units_row(cells: Mapping[str, Sequence[str]]) -> bool:
+    first = {column: values[0] for column, values in cells.items() if values and values[0].strip("-()[] ")}
+    return bool(first) and all(
+        spelling.is_unit_of(column, unit) or unit.strip("()[]").upper() == "UTC" for column, unit in first.items()
+    )
+
+
+def read_table(
+    path: PathLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    aliases: Aliases | None = None,
+    *,
+    names: Collection[str] = (),
+) -> Table:
+    """Read the wanted columns of a table, which must have at least one row.
+
+    Titles match in any letter case and punctuation; `aliases` gives a column's other titles. `names` are words that
+    the file is expected to hold, such as station names, which settle a legacy code page.
+    """
+    text = _INVISIBLE.sub("", read_text(path, names=names))
+    header = _best_header(text, required, _spellings([*required, *optional], aliases or {}))
+    missing = [column for column in required if column not in header.places]
+    if not header.places:
+        state = "has no header row" if text.strip() else "is empty"
+        raise InputError(f"{path} {state}: it needs the columns {', '.join(required or optional)}")
+    if missing:
+        cause = f"there is no column {', '.join(missing)} among {', '.join(header.titles):.200}: add or rename it"
+        raise at_line(path, header.line, cause)
+    places = {column: _chosen_places(path, header, column) for column in header.places}
+    lines, rows = [], []
+    for line, row in _data_rows(path, text, header):
+        lines.append(line)
+        rows.append(row)
+    cells = {
+        column: [row[at[0]].strip() for row in rows]
+        if len(at) == 1
+        else [f"{row[at[0]].strip()} {row[at[1]]}".strip() for row in rows]
+        for column, at in places.items()
+    }
+    if _is_units_row(cells):
+        lines, cells = lines[1:], {column: values[1:] for column, values in cells.items()}
+    if not lines:
+        raise InputError(f"{path} has no rows below its header on line {header.line}")
+    used = {place for at in places.values() for place in at}
+    unused = tuple(title for place, title in enumerate(header.titles) if title and place not in used)
+    titles = {column: header.titles[at[-1]] for column, at in places.items()}
+    return Table(path, unused, lines, cells, titles, header.separator)
+
+
+def time_order(epochs: Epoch, *ties: Sequence[str]) -> np.ndarray:
+    """Return the indices that sort rows by epoch and then by `ties`, so that a file's own order does not matter."""
+    return np.lexsort([*map(np.array, ties), epochs - epochs[int(np.argmin(epochs - epochs[0]))]])

@@ -1,0 +1,88 @@
+"""Tracking data as a table: one row for each epoch and station, and an empty cell for a measurement not made."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError
+from orbnav.formats.output import write_csv
+from orbnav.formats.table import read_table, time_order
+from orbnav.time import Epoch
+
+_KM, _DEG = 1e3, math.pi / 180
+# Each quantity's column, that column's unit in SI, and its lowest and highest value.
+QUANTITIES = {
+    "range": ("range_km", _KM, 0.0, math.inf),
+    "azimuth": ("azimuth_deg", _DEG, -360.0, 720.0),
+    "elevation": ("elevation_deg", _DEG, -90.0, 90.0),
+    "range_rate": ("range_rate_km_s", _KM, -math.inf, math.inf),
+    "right_ascension": ("ra_deg", _DEG, -360.0, 720.0),
+    "declination": ("dec_deg", _DEG, -90.0, 90.0),
+    "x": ("x_km", _KM, -math.inf, math.inf),
+    "y": ("y_km", _KM, -math.inf, math.inf),
+    "z": ("z_km", _KM, -math.inf, math.inf),
+}
+COLUMNS = [column for column, *_ in QUANTITIES.values()]
+ALIASES = {
+    "station": ("site", "observer", "station_name", "station_id"),
+    "azimuth_deg": ("az_deg",),
+    "elevation_deg": ("el_deg", "elev_deg"),
+    "ra_deg": ("right_ascension_deg",),
+    "dec_deg": ("declination_deg",),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class TrackingTable:
+    """Rows in order of time. `values` maps each of QUANTITIES that is present to SI values, NaN where not measured.
+
+    A row that holds only a position fix may have "" for its station.
+    """
+
+    epochs: Epoch
+    stations: Sequence[str] = field(repr=False)
+    values: Mapping[str, Floats] = field(repr=False)
+    lines: Sequence[int] = field(default=(), repr=False)
+    skipped: tuple[str, ...] = ()
+
+
+def read_tracking_csv(path: PathLike, station_names: Collection[str] = ()) -> TrackingTable:
+    """Read a tracking table. The names of the expected stations settle a legacy code page."""
+    table = read_table(path, ["epoch"], ["station", *COLUMNS], ALIASES, names=station_names)
+    epochs, stations = table.epochs(), table.text("station", blank=True)
+    values = {
+        quantity: table.numbers(column, low, high, blank=True) * unit
+        for quantity, (column, unit, low, high) in QUANTITIES.items()
+        if column in table
+    }
+    values = {quantity: column for quantity, column in values.items() if not np.isnan(column).all()}
+    if not values:
+        others = f" (it has {', '.join(table.unused):.100})" if table.unused else ""
+        raise InputError(f"{path} holds no measurement{others}: fill a column of {', '.join(COLUMNS)}")
+    none = np.zeros(len(table), int)
+    axes = sum((~np.isnan(values[axis]) for axis in "xyz" if axis in values), none)
+    made = sum((~np.isnan(column) for column in values.values()), none)
+    table.require(axes % 3 == 0, "a position needs all of x_km, y_km and z_km")
+    table.require((made == axes) | np.array([bool(name) for name in stations]), "the station is missing: name it")
+    order = time_order(epochs, stations)
+    return TrackingTable(
+        epochs[order],
+        tuple(stations[row] for row in order),
+        {quantity: column[order] for quantity, column in values.items()},
+        tuple(table.lines[row] for row in order),
+        table.skipped,
+    )
+
+
+def write_tracking_csv(path: PathLike, tracking: TrackingTable) -> None:
+    """Write a tracking table, with a column for each quantity that it has."""
+    measured = {
+        column: tracking.values[quantity] / unit
+        for quantity, (column, unit, *_) in QUANTITIES.items()
+        if quantity in tracking.values
+    }
+    write_csv(path, {"epoch": tracking.epochs, "station": tracking.stations, **measured})
