@@ -5,6 +5,8 @@ MAX_SCENARIO_BYTES = 1 << 20
 MAX_XML_DEPTH = 64
 # Lines above the header row of a table.
 MAX_TITLE_LINES = 200
+# Records of 25 segments each in a SPICE kernel.
+MAX_KERNEL_RECORDS = 20_000
 # The scaled Legendre functions overflow a double over the poles near degree 1470.
 MAX_DEGREE = 1400
 # A file may hold more than is used: EGM2008 goes to 2190, XGM2019e to 5540.

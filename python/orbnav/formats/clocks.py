@@ -7,7 +7,7 @@ from orbnav.errors import InputError
 from orbnav.formats.dates import read_epochs
 from orbnav.time import SCALES, Epoch
 
-# The scale that a system follows, the seconds by which it lags, and the rate at which it gains (IAU 2000 B1.9, 2006 B3).
+# The scale that a system follows, the seconds that it lags, and the rate at which it gains (IAU 2000 B1.9, 2006 B3).
 # GLO is as RINEX and SP3 use it: UTC, without the three hours of Moscow time.
 _SYSTEMS = {scale: (scale, 0.0, 0.0) for scale in SCALES} | {
     **dict.fromkeys(("GAL", "QZS", "IRN"), ("GPS", 0.0, 0.0)),

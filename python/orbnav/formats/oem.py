@@ -10,10 +10,12 @@ from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats.ccsds.block import STATE_KEYS, STATE_UNITS, Block, Covariance, quantity, symmetric
-from orbnav.formats.ccsds.items import Item, read_messages
-from orbnav.formats.ccsds.subject import Subject, read_subject, write_subject
+from orbnav.formats.ccsds.items import Item, message_kind
+from orbnav.formats.ccsds.segments import Segment, read_segments
+from orbnav.formats.ccsds.subject import Subject, read_subject, subject_facts, write_subject
 from orbnav.formats.ccsds.writer import Writer, message
 from orbnav.formats.clocks import system_epochs
+from orbnav.formats.facts import Facts, distinct, span_facts
 from orbnav.formats.numbers import leading_columns, number
 from orbnav.formats.output import ROWS_PER_CHUNK
 from orbnav.formats.text import at_line
@@ -51,31 +53,28 @@ class Oem:
 
 
 class _SegmentReader:
-    """Gathers the items from one META_START to the next."""
+    """Gathers the states and covariances that follow one block of metadata."""
 
-    def __init__(self, path: PathLike, line: int, as_written: bool) -> None:
-        self.path, self.section = path, "META"
-        self.meta = Block(path, line, as_written)
-        self.comments: list[str] = []
+    def __init__(self, segment: Segment) -> None:
+        self.path, self.meta, self.comments = segment.meta.path, segment.meta, segment.comments
         self.rows: list[list[str]] = []
         self.lines: list[int] = []
         self.covariances: list[tuple[Block, list[float]]] = []
         self.skipped: list[str] = []
-
-    def take(self, item: Item) -> None:
-        if not item.key and self.section == "DATA":
-            self.rows.append(item.value.split())
-            self.lines.append(item.line)
-        elif item.key == "COMMENT":
-            self.comments.append(item.value)
-        elif item.key in ("META_STOP", "DATA_START", "DATA_STOP", "COVARIANCE_STOP", "COVARIANCE_START"):
-            self.section = "COVARIANCE" if item.key == "COVARIANCE_START" else "DATA"
-        elif self.section == "META":
-            self.meta.add(item)
-        elif self.section == "COVARIANCE":
-            self._take_covariance(item)
-        else:
-            self._take_xml_state(item)
+        in_covariance = False
+        for item in segment.data:
+            if item.key in ("DATA_START", "DATA_STOP", "COVARIANCE_START", "COVARIANCE_STOP"):
+                in_covariance = item.key == "COVARIANCE_START"
+            elif in_covariance:
+                self._take_covariance(item)
+            elif item.key:
+                self._take_xml_state(item)
+            else:
+                self.rows.append(item.value.split())
+                self.lines.append(item.line)
+        if in_covariance or not self.rows:
+            lack = "COVARIANCE_STOP" if in_covariance else "states"
+            raise at_line(self.path, self.meta.line, f"this segment has no {lack}: the file is cut short or damaged")
 
     def _take_xml_state(self, item: Item) -> None:
         if item.key == "EPOCH":
@@ -109,9 +108,6 @@ class _SegmentReader:
             self.skipped += block.unused()
 
     def _values(self) -> Floats:
-        if self.section != "DATA" or not self.rows:
-            lack = "states" if self.section == "DATA" else f"{self.section}_STOP"
-            raise at_line(self.path, self.meta.line, f"this segment has no {lack}: the file is cut short or damaged")
         widths = np.array(list(map(len, self.rows))) - 1
         for row in np.flatnonzero((widths != 6) & (widths != 9))[:1]:
             cause = f"a state is an epoch and 6 or 9 numbers, not {' '.join(self.rows[row])!r:.60}"
@@ -132,7 +128,7 @@ class _SegmentReader:
             self.skipped.append(f"the span up to STOP_TIME {stop.iso()}, which has no states (is the file cut short?)")
         segment = OemSegment(
             **subject,
-            comments=tuple(self.comments),
+            comments=self.comments,
             epochs=epochs,
             states=values[:, :6],
             accelerations=values[:, 6:] if values.shape[1] == 9 else None,
@@ -148,27 +144,11 @@ class _SegmentReader:
 
 def read_oem(path: PathLike, *, as_written: bool = False) -> Oem:
     """Read an OEM. `as_written` keeps epochs as they are printed, in any time system, to describe the file."""
-    messages, skipped = read_messages(path, "OEM")
-    readers: list[_SegmentReader] = []
-    headers, comments = [], []
-    for items in messages:
-        reader = None
-        headers.append(Block(path, 1))
-        for item in items:
-            if item.key == "META_START":
-                readers.append(reader := _SegmentReader(path, item.line, as_written))
-            elif reader:
-                reader.take(item)
-            elif item.key == "COMMENT":
-                comments.append(item.value)
-            else:
-                headers[-1].add(item)
-        skipped += headers[-1].unused()
-    if not readers:
-        raise InputError(f"{path} has no META_START, and so no states: it is cut short or damaged")
+    found = read_segments(path, "OEM", as_written)
+    readers = [_SegmentReader(segment) for segment in found.segments]
     segments = tuple(reader.finish() for reader in readers)
-    skipped += [name for reader in readers for name in reader.skipped]
-    return Oem(segments, headers[0].get("ORIGINATOR") or "UNKNOWN", tuple(comments), tuple(dict.fromkeys(skipped)))
+    skipped = distinct(found.skipped + [name for reader in readers for name in reader.skipped])
+    return Oem(segments, found.originator, found.comments, tuple(skipped))
 
 
 def _write_states(writer: Writer, epochs: Epoch, values: Floats, order: np.ndarray) -> None:
@@ -223,3 +203,20 @@ def write_oem(path: PathLike, oem: Oem) -> None:
         for segment in oem.segments:
             with writer.group("segment"):
                 _write_segment(writer, segment, oem.segments[0].epochs.scale)
+
+
+def recognise(head: str) -> bool:
+    """Tell whether a file that starts so is in this format."""
+    return message_kind(head) == "OEM"
+
+
+def describe(path: PathLike) -> Facts:
+    """Return what the file holds."""
+    oem = read_oem(path, as_written=True)
+    return {
+        **span_facts([segment.epochs for segment in oem.segments], oem.segments[0].time_system),
+        **subject_facts(oem.segments),
+        "segments": len(oem.segments),
+        "covariances": sum(len(segment.covariances) for segment in oem.segments),
+        "skipped": oem.skipped,
+    }

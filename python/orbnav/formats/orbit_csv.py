@@ -7,7 +7,8 @@ import numpy as np
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
-from orbnav.formats.table import read_table, time_order
+from orbnav.formats.facts import Facts, span_facts
+from orbnav.formats.table import columns_in, read_table, time_order
 from orbnav.time import Epoch
 
 POSITION = ("x_km", "y_km", "z_km")
@@ -42,3 +43,15 @@ def read_orbit_csv(path: PathLike) -> OrbitTable:
         states[order],
         table.skipped,
     )
+
+
+def recognise(head: str) -> bool:
+    """Tell whether a file that starts so is in this format."""
+    return {"x_km", "vx_km_s"} <= columns_in(head, POSITION + VELOCITY)
+
+
+def describe(path: PathLike) -> Facts:
+    """Return what the file holds."""
+    orbit = read_orbit_csv(path)
+    span = {"count": len(orbit.states)} if orbit.epochs is None else span_facts([orbit.epochs])
+    return span | {"skipped": orbit.skipped}

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
+from orbnav.formats.facts import Facts, distinct, span_facts
 from orbnav.formats.orbit_csv import VELOCITY
 from orbnav.formats.output import write_csv
-from orbnav.formats.table import read_table, time_order
+from orbnav.formats.table import columns_in, read_table, time_order
 from orbnav.time import Epoch
 
 COLUMNS = ("epoch", "body", "ra_deg", "dec_deg", "sigma_arcsec")
@@ -43,7 +45,7 @@ def read_sightings_csv(path: PathLike) -> SightingsTable:
     velocities = np.column_stack([table.numbers(column, blank=True) for column in VELOCITY]) * 1e3
     given = ~np.isnan(velocities)
     if given.any():
-        table.require(given.all(axis=1), f"give all of {', '.join(VELOCITY)} in every row, or none in any")
+        table.require(given.sum(axis=1) == 3, f"give all of {', '.join(VELOCITY)} in every row, or none in any")
     order = time_order(epochs)
     return SightingsTable(
         epochs[order],
@@ -60,7 +62,18 @@ def read_sightings_csv(path: PathLike) -> SightingsTable:
 def write_sightings_csv(path: PathLike, sightings: SightingsTable) -> None:
     """Write a table of sightings."""
     angles = np.degrees(sightings.right_ascension), np.degrees(sightings.declination), sightings.sigma / _ARCSEC
-    columns = dict(zip(COLUMNS, (sightings.epochs, sightings.bodies, *angles), strict=True))
+    columns: dict[str, Any] = dict(zip(COLUMNS, (sightings.epochs, sightings.bodies, *angles), strict=True))
     if sightings.velocities is not None:
         columns.update(zip(VELOCITY, sightings.velocities.T / 1e3, strict=True))
     write_csv(path, columns)
+
+
+def recognise(head: str) -> bool:
+    """Tell whether a file that starts so is in this format."""
+    return {"body", "ra_deg"} <= columns_in(head, COLUMNS, ALIASES)
+
+
+def describe(path: PathLike) -> Facts:
+    """Return what the file holds."""
+    sightings = read_sightings_csv(path)
+    return span_facts([sightings.epochs]) | {"bodies": distinct(sightings.bodies), "skipped": sightings.skipped}

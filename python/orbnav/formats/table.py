@@ -2,13 +2,14 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,10 +19,13 @@ from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats import cells as spelling
 from orbnav.formats.dates import read_epochs
-from orbnav.formats.numbers import LARGEST
+from orbnav.formats.numbers import LARGEST, NUMBER
 from orbnav.formats.output import FORMULA
 from orbnav.formats.text import at_line, read_text
 from orbnav.time import SCALES, Epoch
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _EPOCH_NAMES = ("epoch", "time", "date", "datetime", "timestamp", "")
@@ -136,7 +140,7 @@ def _spellings(columns: Sequence[str], aliases: Aliases) -> dict[str, str]:
     return known | {spelling.key_of(column): column for column in columns}
 
 
-def _rows(text: str, separator: str) -> "csv._reader":
+def _rows(text: str, separator: str) -> "Reader":
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
@@ -163,6 +167,18 @@ def _best_header(text: str, required: Sequence[str], known: Mapping[str, str]) -
 def columns_in(text: str, columns: Sequence[str], aliases: Aliases | None = None) -> set[str]:
     """Return those of `columns` that the table in this text has."""
     return set(_best_header(text, (), _spellings(columns, aliases or {})).places)
+
+
+def column_titles(text: str) -> list[str]:
+    """Return the titles of a table whose columns are not known: a row of words above a row with numbers."""
+    lines = [line[:20_000] for line in text[: 1 << 20].split("\n") if line.strip() and line[0] != "#"]
+    for above, below in itertools.pairwise(lines[: limits.MAX_TITLE_LINES]):
+        for separator in _SEPARATORS[:3]:
+            titles, cells = ([cell.strip() for cell in next(_rows(line, separator))] for line in (above, below))
+            worded = all(re.fullmatch(r"[^\W\d][\w ./()\[\]%-]{0,60}", title) for title in titles)
+            if worded and 1 < len(titles) == len(cells) and any(re.fullmatch(NUMBER, cell) for cell in cells):
+                return titles
+    return []
 
 
 def _chosen_places(path: PathLike, header: _Header, column: str) -> list[int]:

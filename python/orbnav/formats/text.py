@@ -13,6 +13,7 @@ from orbnav import limits
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError, warn
 
+HEAD_SIZE = 1 << 18
 _CHUNK = 1 << 22
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -76,10 +77,25 @@ def _chunks(file: io.BufferedIOBase, path: PathLike, limit: int, size: int = 0) 
     raise InputError(f"{path} is over the limit of {limit:,} bytes for this kind of file: check the name, or split it")
 
 
-def read_start(path: PathLike, count: int) -> bytes:
-    """Return the first bytes of a file, unpacked if it is gzipped."""
+def _refuse_container(path: PathLike, data: bytes) -> None:
+    for start, what in _CONTAINERS.items():
+        if data.startswith(start):
+            raise InputError(f"{path} is {what}")
+
+
+def _with_newlines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def read_head(path: PathLike) -> str:
+    """Return the start of any file as text, roughly decoded: enough to tell its format."""
     with _opened(path) as file:
-        return gzip.GzipFile(fileobj=file).read(count) if file.peek(2)[:2] == b"\x1f\x8b" else file.read(count)
+        if not file.seekable():
+            raise InputError(f"{path} is a stream, which can be read only once: save it to a file first")
+        packed = file.peek(2)[:2] == b"\x1f\x8b"
+        data = gzip.GzipFile(fileobj=file).read(HEAD_SIZE) if packed else file.read(HEAD_SIZE)
+    _refuse_container(path, data)
+    return _with_newlines(data.decode(_marked_encoding(data) or "utf-8", "replace"))
 
 
 def _read_bytes(path: PathLike, limit: int) -> bytes:
@@ -95,7 +111,7 @@ def _read_bytes(path: PathLike, limit: int) -> bytes:
         return gzip.decompress(data)
 
 
-def marked_encoding(data: bytes) -> str | None:
+def _marked_encoding(data: bytes) -> str | None:
     """Return the Unicode encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -131,7 +147,7 @@ def _likely_code_page(data: bytes) -> str | None:
 
 
 def _decode(data: bytes, path: PathLike, names: Collection[str], quiet: bool) -> str:
-    marked = marked_encoding(data)
+    marked = _marked_encoding(data)
     try:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
@@ -163,10 +179,7 @@ def read_text(
     content is ASCII: other bytes can only be in comments, and are replaced.
     """
     data = _read_bytes(path, limit)
-    for start, what in _CONTAINERS.items():
-        if data.startswith(start):
-            raise InputError(f"{path} is {what}")
-    if not marked_encoding(data) and data[:4096].count(0) > len(data[:4096]) // 16:
+    _refuse_container(path, data)
+    if not _marked_encoding(data) and data[:4096].count(0) > len(data[:4096]) // 16:
         raise InputError(f"{path} is a binary file, where text is expected: check the name")
-    text = _decode(data, path, names, quiet).rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return _with_newlines(_decode(data, path, names, quiet).rstrip("\x1a"))

@@ -9,8 +9,9 @@ import numpy as np
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
+from orbnav.formats.facts import Facts, distinct, span_facts
 from orbnav.formats.output import write_csv
-from orbnav.formats.table import read_table, time_order
+from orbnav.formats.table import columns_in, read_table, time_order
 from orbnav.time import Epoch
 
 _KM, _DEG = 1e3, math.pi / 180
@@ -86,3 +87,19 @@ def write_tracking_csv(path: PathLike, tracking: TrackingTable) -> None:
         if quantity in tracking.values
     }
     write_csv(path, {"epoch": tracking.epochs, "station": tracking.stations, **measured})
+
+
+def recognise(head: str) -> bool:
+    """Tell whether a file that starts so is in this format."""
+    return "epoch" in (found := columns_in(head, ["epoch", "station", *COLUMNS], ALIASES)) and len(found) > 1
+
+
+def describe(path: PathLike) -> Facts:
+    """Return what the file holds."""
+    tracking = read_tracking_csv(path)
+    return {
+        **span_facts([tracking.epochs]),
+        "stations": distinct(filter(None, tracking.stations)),
+        "types": {quantity: int((~np.isnan(values)).sum()) for quantity, values in tracking.values.items()},
+        "skipped": tracking.skipped,
+    }

@@ -12,20 +12,8 @@ from orbnav.gravity import builtin
 from orbnav.gravity.catalog import DOWNLOADS
 from orbnav.gravity.field import GravityField
 
-# Published fields are known by their C20, since most formats state neither a name nor a tide system.
-_BY_C20 = {
-    -4.8416537488647e-4: ("jgm3", "tide-free"),
-    -4.84169548456e-4: ("jgm3", "zero-tide"),
-    -4.84165371736e-4: ("egm96", "tide-free"),
-    -4.84165143790815e-4: ("egm2008", "tide-free"),
-    -4.84169317366974e-4: ("egm2008", "zero-tide"),
-    -9.08866163613439e-5: ("grgm900c", None),
-    -9.08901807506e-5: ("lp165p", None),
-    -8.75919760273e-4: ("mars50c", None),
-    -8.7450547081842e-4: ("gmm2b", None),
-}
 _NAMES = {*builtin.DEGREES, *DOWNLOADS}
-_FULL_EGM96 = "EGM96.gfc"
+_FULL_EGM96 = ("EGM96.gfc", "EGM96.cof")
 
 # A file's absolute path, size and time of change.
 _Stamp = tuple[str, int, int]
@@ -53,11 +41,9 @@ def _locate(name: str, beside: Path | None) -> _Stamp | None:
 @functools.lru_cache(maxsize=8)
 def _parsed(stamp: _Stamp) -> GravityField:
     read = read_harmonics(stamp[0])
-    c20 = read.c[2, 0] if len(read.c) > 2 else 0.0
-    unnamed = (read.name or read.path.stem, None)
-    name, tide_system = next((known for value, known in _BY_C20.items() if abs(c20 - value) < 1e-17), unnamed)
-    tide_system = read.tide_system or tide_system
-    return GravityField(name, read.gm, read.radius, read.c, read.s, read.body, tide_system, read.path, read.variations)
+    return GravityField(
+        read.name, read.gm, read.radius, read.c, read.s, read.body, read.tide_system, read.path, read.variations
+    )
 
 
 @functools.lru_cache(maxsize=32)
@@ -74,9 +60,10 @@ def _source_of_name(name: str, degree: int | None, beside: Path | None) -> str |
         return name
     held = f"{name} is built in only to degree {built_in}" if built_in >= 0 else f"{name} is not built in"
     if name == "egm96":
-        if stamp := _locate(_FULL_EGM96, beside):
-            return stamp
-        raise InputError(f"{held}: for degree {degree}, put ICGEM's {_FULL_EGM96} in a folder of ORBNAV_DATA")
+        for file in _FULL_EGM96:
+            if stamp := _locate(file, beside):
+                return stamp
+        raise InputError(f"{held}: for degree {degree}, put ICGEM's EGM96.gfc or GMAT's EGM96.cof under ORBNAV_DATA")
     files = {key: item for key, item in DOWNLOADS.items() if name in (key, item.model)}
     enough = [key for key, item in files.items() if item.degree >= (degree or 0)]
     if not enough:

@@ -1,6 +1,9 @@
 """A group of keywords in a CCSDS message, and the quantities that the orbit messages share."""
 
+import functools
 import math
+import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -21,13 +24,9 @@ STATE_UNITS = ("km",) * 3 + ("km/s",) * 3
 LOWER_TRIANGLE = np.tril_indices(6)
 COVARIANCE_KEYS = tuple(f"C{STATE_KEYS[i]}_{STATE_KEYS[j]}" for i, j in zip(*LOWER_TRIANGLE, strict=True))
 _COVARIANCE_UNITS = [("km**2", "km**2/s", "km**2/s**2")[i // 3 + j // 3] for i, j in zip(*LOWER_TRIANGLE, strict=True)]
-# Each unit of the standard in SI, and the same unit in metres, which some writers use instead.
-_UNITS = {"": 1.0, "s": 1.0, "kg": 1.0, "deg": math.pi / 180} | {
-    f"{length}{power}{time}": metres ** int(power[2:] or 1)
-    for length, metres in (("km", 1e3), ("m", 1.0))
-    for power in ("", "**2", "**3")
-    for time in ("", "/s", "/s**2")
-}
+# A unit's value in SI, and the SI unit that it is a multiple of.
+_UNITS = {"km": (1e3, "m"), "m": (1.0, "m"), "s": (1.0, "s"), "kg": (1.0, "kg"), "deg": (math.pi / 180, "rad")}
+_FACTOR = re.compile(r"([/*.\u00d7\u00b7]?)([a-z]+)(?:(?:\*\*|\^)?(-?[1-9]))?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +38,29 @@ class Covariance:
     frame: str | None = None
 
 
+@functools.lru_cache(maxsize=64)
+def _measure(unit: str) -> tuple[float, dict[str, int]] | None:
+    """Return the SI value and the powers of a unit such as km**2/s, m2 or km.s^-1; None if it is not one."""
+    unit = unicodedata.normalize("NFKC", unit).replace("\u2212", "-").replace(" ", "").lower().replace("n/a", "")
+    factors = _FACTOR.findall(unit)
+    if len(unit) > 20 or _FACTOR.sub("", unit) or any(name not in _UNITS for _, name, _ in factors):
+        return None
+    value, powers = 1.0, dict[str, int]()
+    for sign, name, exponent in factors:
+        power = int(exponent or 1) * (-1 if sign == "/" else 1)
+        value *= _UNITS[name][0] ** power
+        powers[_UNITS[name][1]] = powers.get(_UNITS[name][1], 0) + power
+    return value, powers
+
+
 def quantity(text: str, key: str, unit: str) -> float:
     """Return in SI a value that is in `unit`, unless it ends in another unit of that kind in brackets."""
     digits, _, stated = text.partition("[")
-    stated = stated.rstrip("] ").replace(" ", "").replace("^", "**").lower().replace("n/a", "") or unit
-    if stated != unit and (stated not in _UNITS or stated.removeprefix("k") != unit.removeprefix("k")):
-        raise InputError(f"{key} must be in {unit or 'no unit'}, not {stated!r:.20}")
-    return number(digits, key) * _UNITS[stated]
+    stated = stated.rstrip("] ") or unit
+    given, standard = _measure(stated), _measure(unit)
+    if given is None or standard is None or given[1] != standard[1]:
+        raise InputError(f"{key} must {f'be in {unit}' if unit else 'have no unit'}, not {stated!r:.20}")
+    return number(digits, key) * given[0]
 
 
 def symmetric(lower: Iterable[float]) -> Floats:
@@ -110,6 +125,10 @@ class Block:
         """Return the covariance that the 21 keywords give."""
         return symmetric(self.quantity(key, unit) for key, unit in zip(COVARIANCE_KEYS, _COVARIANCE_UNITS, strict=True))
 
+    def not_asked(self) -> list[str]:
+        """Return the keywords that nobody has asked for."""
+        return [key for key in self.items if key not in self._asked]
+
     def unused(self) -> list[str]:
-        """Name the keywords that nobody asked for."""
-        return [f"the keyword {key:.60}" for key in self.items if key not in self._asked]
+        """Name those keywords, in the words of a warning."""
+        return [f"the keyword {key:.60}" for key in self.not_asked()]

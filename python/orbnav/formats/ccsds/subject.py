@@ -1,10 +1,12 @@
 """What an orbit message is about: the object, its centre and its frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from orbnav.formats.ccsds.block import Block
 from orbnav.formats.ccsds.writer import Writer
+from orbnav.formats.facts import Facts, distinct
 from orbnav.time import Epoch
 
 
@@ -46,3 +48,12 @@ def write_subject(writer: Writer, subject: Subject, scale: str) -> None:
     writer.put("REF_FRAME", subject.frame)
     writer.put("REF_FRAME_EPOCH", subject.frame_epoch and subject.frame_epoch.to(scale))
     writer.put("TIME_SYSTEM", scale)
+
+
+def subject_facts(subjects: Sequence[Subject]) -> Facts:
+    """Return the objects, centres and frames, for a description of the file."""
+    return {
+        "objects": distinct(subject.object_name for subject in subjects),
+        "center": ", ".join(distinct(subject.center for subject in subjects)),
+        "frame": ", ".join(distinct(subject.frame for subject in subjects)),
+    }

@@ -1,11 +1,13 @@
 """Writing a CCSDS message, as KVN or, for the suffix .xml, as XML."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from html import escape
 from typing import IO
 
+from orbnav import checks
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.formats.ccsds.block import COVARIANCE_KEYS, LOWER_TRIANGLE
@@ -33,7 +35,11 @@ class Writer:
             return
         if isinstance(value, Epoch):
             value = value.iso()
-        text = _one_line(value) if isinstance(value, str) else repr(value if isinstance(value, int) else float(value))
+        text = (
+            _one_line(value)
+            if isinstance(value, str)
+            else repr(value if isinstance(value, int) else checks.finite(key, value))
+        )
         if self.xml:
             self.file.write(f"<{key}>{escape(text, quote=False)}</{key}>\n")
         else:
@@ -49,6 +55,14 @@ class Writer:
         for comment in comments:
             for line in comment.splitlines():
                 self.put("COMMENT", line)
+
+    def user_defined(self, name: str, value: str) -> None:
+        """Write a parameter that the standard leaves to its users."""
+        name = re.sub(r"[^A-Z0-9]", "_", name.upper())
+        if self.xml:
+            self.file.write(f'<USER_DEFINED parameter="{name}">{escape(_one_line(value))}</USER_DEFINED>\n')
+        else:
+            self.put(f"USER_DEFINED_{name}", value)
 
     def covariance(self, matrix: Floats) -> None:
         """Write an SI covariance as its 21 keywords."""

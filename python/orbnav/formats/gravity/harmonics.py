@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from orbnav import limits
+from orbnav import checks, limits
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
@@ -22,6 +22,18 @@ _BODIES = {
     "earth": (3.9860e14, 6.378e6),
     "moon": (4.9028e12, 1.738e6),
     "mars": (4.2828e13, 3.396e6),
+}
+# Published fields are known by their C20, since most formats state neither a name nor a tide system.
+_BY_C20 = {
+    -4.8416537488647e-4: ("jgm3", "tide-free"),
+    -4.84169548456e-4: ("jgm3", "zero-tide"),
+    -4.84165371736e-4: ("egm96", "tide-free"),
+    -4.84165143790815e-4: ("egm2008", "tide-free"),
+    -4.84169317366974e-4: ("egm2008", "zero-tide"),
+    -9.08866163613439e-5: ("grgm900c", None),
+    -9.08901807506e-5: ("lp165p", None),
+    -8.75919760273e-4: ("mars50c", None),
+    -8.7450547081842e-4: ("gmm2b", None),
 }
 # A term that varies with time. It holds from `start` to `stop`, and its time runs from `origin` (all MJD).
 VARIATION = np.dtype(
@@ -39,7 +51,7 @@ class Harmonics:
     radius: float
     c: Floats = field(repr=False)
     s: Floats = field(repr=False)
-    name: str | None = None
+    name: str = ""
     body: str | None = None
     tide_system: str | None = None
     variations: np.ndarray = field(default_factory=lambda: np.empty(0, VARIATION), repr=False)
@@ -47,7 +59,14 @@ class Harmonics:
     def __post_init__(self) -> None:
         if not (self.gm > 0 and self.radius > 0):
             raise InputError(f"{self.path}: GM and the radius must be above zero, not {self.gm:g} and {self.radius:g}")
-        object.__setattr__(self, "body", self.body or body_of(self.gm, self.radius))
+        c20 = self.c[2, 0] if len(self.c) > 2 else 0.0
+        name, tide_system = next((known for value, known in _BY_C20.items() if abs(c20 - value) < 1e-17), (None, None))
+        checks.settle(
+            self,
+            name=name or self.name or self.path.stem,
+            body=self.body or body_of(self.gm, self.radius),
+            tide_system=self.tide_system or tide_system,
+        )
 
 
 def body_of(gm: float, radius: float) -> str | None:

@@ -131,7 +131,7 @@ def parse(path: PathLike, text: str) -> Harmonics:
         number(header["radius"], f"{path}: radius"),
         c,
         s,
-        name=header.get("modelname"),
+        name=header.get("modelname", ""),
         body=header["body"].lower() if "body" in header and "begin_of_head" in head else None,
         tide_system=None if header["tide_system"] == "unknown" else header["tide_system"].replace("_", "-"),
         variations=variations,
