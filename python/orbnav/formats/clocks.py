@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats.dates import read_epochs
-from orbnav.time import SCALES, Epoch
+from orbnav.time import DAY, SCALES, Epoch
 
 # The scale that a system follows, the seconds that it lags, and the rate at which it gains (IAU 2000 B1.9, 2006 B3).
 # GLO is as RINEX and SP3 use it: UTC, without the three hours of Moscow time.
@@ -18,7 +18,7 @@ _SYSTEMS = {scale: (scale, 0.0, 0.0) for scale in SCALES} | {
     "TCG": ("TT", 0.0, 6.969290134e-10),
     "TCB": ("TDB", -6.55e-5, 1.550519768e-8),
 }
-_RATES_START = "1977-01-01T00:00:32.184"
+_RATES_START_JD = 2443144.5003725
 
 
 def system_epochs(
@@ -37,4 +37,8 @@ def system_epochs(
     epochs = read_epochs(path, cells, lines, scale).to(scale)
     if as_written or not (lag or rate):
         return epochs
-    return epochs + (lag - rate * (epochs - Epoch(_RATES_START, scale)))
+    if not rate:
+        return epochs + lag
+    # The shift is in seconds of the scale itself, which for TDB are not quite those of a sum.
+    midnight, part = epochs.jd_parts()
+    return Epoch.from_jd(midnight, part + lag / DAY - rate * (midnight - _RATES_START_JD + part), scale=scale)

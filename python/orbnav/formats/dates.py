@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+import numpy as np
+
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats.text import at_line
-from orbnav.time import Epoch
+from orbnav.time import SCALES, Epoch
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:length]: count for count, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)}
@@ -32,6 +34,7 @@ _TIME = re.compile(
     r" ?(?P<after>[ap]\.?m\b\.?)?(?P<rest>(?![\d:.]).*)",
     re.IGNORECASE | re.ASCII,
 )
+_PLAIN = r"(?:19|20|21)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?"
 _AFTERNOON = {"a": 0, "p": 12, "오전": 0, "오후": 12}
 
 
@@ -99,10 +102,26 @@ def read_epoch(value: str, scale: str = "UTC") -> Epoch:
     return Epoch(_as_iso(value, split, _day_comes_first([split[0]])), scale)
 
 
+def _uniform_epochs(cells: Sequence[str], scale: str) -> Epoch | None:
+    """The quick way, through NumPy, for a long column in plain ISO 8601 that names one scale or none."""
+    if len(cells) < 20:
+        return None
+    _, space, stated = cells[0].rpartition(" ")
+    ending = space + stated if stated in SCALES else "Z" * stated.endswith("Z")
+    joined = "\0".join(cells) + "\0"
+    if not re.fullmatch(rf"(?:{_PLAIN}{ending}\x00)++", joined, re.ASCII) or joined.count("\0") != len(cells):
+        return None
+    try:
+        stamps = np.array([cell.removesuffix(ending) for cell in cells], "datetime64[ns]")
+    except ValueError:
+        return None  # a leap second, or an error that the slow way will name
+    return Epoch(stamps, "UTC" if ending == "Z" else ending.strip() or scale)
+
+
 def read_epochs(path: PathLike, cells: Sequence[str], lines: Sequence[int], scale: str = "UTC") -> Epoch:
     """Return a column of epochs. One 31/01/2024 among them settles how 03/04/2024 is read; an error gives its line."""
     try:
-        return Epoch(cells, scale)
+        return _uniform_epochs(cells, scale) or Epoch(cells, scale)
     except InputError:
         splits = [_split(cell) for cell in cells]
     day_first = _day_comes_first([split[0] for split in splits if split])

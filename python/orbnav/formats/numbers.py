@@ -31,6 +31,15 @@ def integer(text: str, what: str = "the value") -> int:
     raise InputError(f"{what} must be a whole number, not {text.strip()!r:.40}")
 
 
+def require_whole_ending(path: PathLike, text: str) -> None:
+    """Refuse a file of rows that is cut within its last number, which would still read without its exponent."""
+    rows = [row.replace(",", " ").split() for row in text[-2000:].split("\n")[-2:]]
+    if len(rows) == 2 and 3 < len(rows[1]) <= len(rows[0]):
+        before, last = (re.search(r"\d[eEdD][+-]\d\d+$", words[-1]) for words in rows)
+        if before and not last:
+            raise at_line(path, text.count("\n") + 1, "the file is cut short within this line: get it again")
+
+
 def leading_columns(path: PathLike, rows: Sequence[str], lines: Sequence[int], names: Sequence[str]) -> Floats:
     """Return the first numbers of each row, one for each of `names`. `lines` are the rows' line numbers."""
     if not rows:

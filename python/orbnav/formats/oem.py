@@ -57,7 +57,8 @@ class _SegmentReader:
 
     def __init__(self, segment: Segment) -> None:
         self.path, self.meta, self.comments = segment.meta.path, segment.meta, segment.comments
-        self.rows: list[list[str]] = []
+        self.stamps: list[str] = []
+        self.rows: list[str] = []
         self.lines: list[int] = []
         self.covariances: list[tuple[Block, list[float]]] = []
         self.skipped: list[str] = []
@@ -70,24 +71,29 @@ class _SegmentReader:
             elif item.key:
                 self._take_xml_state(item)
             else:
-                self.rows.append(item.value.split())
-                self.lines.append(item.line)
+                self._start_row(item.line, *item.value.split(None, 1))
         if in_covariance or not self.rows:
             lack = "COVARIANCE_STOP" if in_covariance else "states"
             raise at_line(self.path, self.meta.line, f"this segment has no {lack}: the file is cut short or damaged")
 
+    def _start_row(self, line: int, stamp: str, numbers: str = "") -> None:
+        self.stamps.append(stamp)
+        self.rows.append(numbers)
+        self.lines.append(line)
+
     def _take_xml_state(self, item: Item) -> None:
-        if item.key == "EPOCH":
-            self.rows.append([item.value])
-            self.lines.append(item.line)
+        line, key, value = item
+        if key == "EPOCH":
+            self._start_row(line, value)
             return
-        if not self.rows or _ROW_KEYS[len(self.rows[-1]) - 1 :][:1] != (item.key,):
-            raise at_line(self.path, item.line, f"{item.key:.40} is out of place among the states")
+        if not self.rows or _ROW_KEYS[len(self.rows[-1].split()) :][:1] != (key,):
+            raise at_line(self.path, line, f"{key:.40} is out of place among the states")
+        plain = value.removesuffix(f" [{_ROW_UNITS[key]}]")
         try:
-            plain = item.value.removesuffix(f"[{_ROW_UNITS[item.key]}]")
-            self.rows[-1].append(repr(quantity(plain, item.key, _ROW_UNITS[item.key]) / 1e3) if "[" in plain else plain)
+            # Plain values wait to be read all at once, with the other rows.
+            self.rows[-1] += f" {plain if plain and ' ' not in plain else quantity(value, key, _ROW_UNITS[key]) / 1e3}"
         except InputError as error:
-            raise at_line(self.path, item.line, error) from None
+            raise at_line(self.path, line, error) from None
 
     def _take_covariance(self, item: Item) -> None:
         if not self.covariances or (item.key == "EPOCH" and "EPOCH" in self.covariances[-1][0].items):
@@ -108,19 +114,18 @@ class _SegmentReader:
             self.skipped += block.unused()
 
     def _values(self) -> Floats:
-        widths = np.array(list(map(len, self.rows))) - 1
+        widths = np.array([len(row.split()) for row in self.rows])
         for row in np.flatnonzero((widths != 6) & (widths != 9))[:1]:
-            cause = f"a state is an epoch and 6 or 9 numbers, not {' '.join(self.rows[row])!r:.60}"
+            cause = f"a state is an epoch and 6 or 9 numbers, not {self.stamps[row] + ' ' + self.rows[row]!r:.60}"
             raise at_line(self.path, self.lines[row], cause)
         if widths.min() != widths.max():
             self.skipped.append("accelerations that only some states have")
-        rows = [" ".join(row[1:]) for row in self.rows]
-        return leading_columns(self.path, rows, self.lines, _ROW_KEYS[: widths.min()]) * 1e3
+        return leading_columns(self.path, self.rows, self.lines, _ROW_KEYS[: widths.min()]) * 1e3
 
     def finish(self) -> OemSegment:
         values, meta, subject = self._values(), self.meta, read_subject(self.meta)
         system = subject["time_system"]
-        epochs = system_epochs(self.path, [row[0] for row in self.rows], self.lines, system, meta.as_written)
+        epochs = system_epochs(self.path, self.stamps, self.lines, system, meta.as_written)
         meta.get("START_TIME")
         degree, method = meta.optional_quantity("INTERPOLATION_DEGREE"), meta.get("INTERPOLATION")
         stop, offsets = meta.optional_epoch("STOP_TIME", system), epochs - epochs[0]

@@ -19,8 +19,8 @@ from orbnav.formats.text import as_path
 from orbnav.time import Epoch
 
 ROWS_PER_CHUNK = 20_000
-# A spreadsheet takes a cell that starts so for a formula. An apostrophe before it keeps it text.
-FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+# A spreadsheet takes a cell that starts so for a formula, and our reader for a comment. An apostrophe keeps it text.
+FORMULA = re.compile(r"'*\s*[=+\-@#`]|'*[\t\r]")
 _DESCRIPTOR = re.compile(r"/dev/(stdout|stderr)|/(?:dev|proc/self)/fd/(\d{1,6})")
 
 
@@ -92,7 +92,7 @@ def atomic_write(path: PathLike, mode: str = "w") -> Iterator[IO[Any]]:
 def _text_cell(text: str) -> str:
     if FORMULA.match(text):
         text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]|^#', text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
 def epoch_cells(epochs: Epoch) -> list[str]:
@@ -110,7 +110,7 @@ def _cells(values: Any) -> list[str]:
             cells[index] = ""
         return cells
     texts = list(map(str, values))
-    plain = not re.search(r"""[",;\t\r\n]|\0['\s]*[=+\-@#]""", "\0" + "\0".join(texts))
+    plain = not re.search(r"""[",;\t\r\n]|\0['\s]*[=+\-@#`]""", "\0" + "\0".join(texts))
     return texts if plain else list(map(_text_cell, texts))
 
 

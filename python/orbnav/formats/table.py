@@ -5,7 +5,6 @@ import io
 import itertools
 import math
 import re
-import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -29,17 +28,20 @@ if TYPE_CHECKING:
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _EPOCH_NAMES = ("epoch", "time", "date", "datetime", "timestamp", "")
-_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0\u200b\ufeff]")
 
 Aliases = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The wanted columns of a file. `lines` has each row's line number, and `unused` names the other columns."""
+    """The wanted columns of a file. `lines` has each row's line number, and `unused` names the other columns.
+
+    `skipped` names those, and any rows that are commented out, in the words of a warning.
+    """
 
     path: PathLike
     unused: tuple[str, ...]
+    skipped: tuple[str, ...] = field(repr=False)
     lines: Sequence[int] = field(repr=False)
     _cells: Mapping[str, Sequence[str]] = field(repr=False)
     _titles: Mapping[str, str] = field(repr=False)
@@ -50,11 +52,6 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return column in self._cells
-
-    @property
-    def skipped(self) -> tuple[str, ...]:
-        """The unused columns, in the words of a warning."""
-        return tuple(f"the column {title!r:.60}" for title in self.unused)
 
     def error(self, row: int, cause: object) -> InputError:
         """Return the error for something wrong in a row, counted from zero."""
@@ -108,13 +105,8 @@ class Table:
         return None if (abs(values) >= LARGEST).any() else values
 
     def text(self, column: str, *, blank: bool = False) -> list[str]:
-        """Return text in Unicode's composed form, without the apostrophe that guards against a formula."""
-        cells = self._column(column, blank)
-        clean = {
-            cell: unicodedata.normalize("NFC", cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell)
-            for cell in set(cells)
-        }
-        return [clean[cell] for cell in cells]
+        """Return text, without the apostrophe that guards against a formula."""
+        return [cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell for cell in self._column(column, blank)]
 
     def epochs(self, column: str = "epoch") -> Epoch:
         """Return epochs. Their scale is the one in the cell, else the one in the column's title, else UTC."""
@@ -144,22 +136,30 @@ def _rows(text: str, separator: str) -> "Reader":
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
+def _cells_of(line: str, separator: str) -> list[str]:
+    plain = line[:20_000].replace("\t", " ").strip("# ") if separator == " " else line[:20_000]
+    return [cell.strip() for cell in next(_rows(plain, separator), [])]
+
+
 def _best_header(text: str, required: Sequence[str], known: Mapping[str, str]) -> _Header:
-    """Return the line, among the first, that names the most wanted columns; the required ones count first."""
-    best, best_score = _Header(0, ",", [], {}), (0, 0)
+    """Return the line, above the first row of data, that names the most wanted columns."""
+    best, best_score = _Header(0, ",", [], {}), (0, 0, False, 0)
+    enough = (len(required), min(2, len(set(known.values()))))
     for line, content in enumerate(text[: 1 << 20].split("\n", limits.MAX_TITLE_LINES)[: limits.MAX_TITLE_LINES], 1):
-        if content.lstrip()[:1].isdigit() and best_score[0] == len(required) and best.places:
-            break
+        comment = content.lstrip().startswith("#")
+        if best_score[:2] == enough and not comment:
+            cells = _cells_of(content, best.separator)
+            if len(cells) == len(best.titles) and any(re.match(r"[+-]?\d", cell) for cell in cells):
+                break
         for separator in _SEPARATORS:
-            plain = content[:20_000].replace("\t", " ").lstrip("# ") if separator == " " else content[:20_000]
-            titles = [title.strip() for title in next(_rows(plain, separator), [])]
+            titles = _cells_of(content, separator)
             places: dict[str, list[int]] = {}
             for place, title in enumerate(titles):
                 if column := known.get(spelling.key_of(title)):
                     places.setdefault(column, []).append(place)
-            score = (len(places.keys() & set(required)), len(places))
-            # A comment that describes the columns gives way to the header itself.
-            if score > best_score or (places and score == best_score and line > best.line and content[0] != "#"):
+            # A comment may be the header, as numpy.savetxt writes it, but gives way to a line that will do.
+            score = (len(places.keys() & set(required)), min(2, len(places)), not comment, len(places))
+            if places and score > best_score:
                 best, best_score = _Header(line, separator, titles, places), score
     return best
 
@@ -171,10 +171,10 @@ def columns_in(text: str, columns: Sequence[str], aliases: Aliases | None = None
 
 def column_titles(text: str) -> list[str]:
     """Return the titles of a table whose columns are not known: a row of words above a row with numbers."""
-    lines = [line[:20_000] for line in text[: 1 << 20].split("\n") if line.strip() and line[0] != "#"]
+    lines = [line for line in text[: 1 << 20].split("\n") if line.strip() and line[0] != "#"]
     for above, below in itertools.pairwise(lines[: limits.MAX_TITLE_LINES]):
         for separator in _SEPARATORS[:3]:
-            titles, cells = ([cell.strip() for cell in next(_rows(line, separator))] for line in (above, below))
+            titles, cells = _cells_of(above, separator), _cells_of(below, separator)
             worded = all(re.fullmatch(r"[^\W\d][\w ./()\[\]%-]{0,60}", title) for title in titles)
             if worded and 1 < len(titles) == len(cells) and any(re.fullmatch(NUMBER, cell) for cell in cells):
                 return titles
@@ -195,43 +195,63 @@ def _chosen_places(path: PathLike, header: _Header, column: str) -> list[int]:
     raise at_line(path, header.line, f"the columns {titles} both give {column}: keep one")
 
 
-def _data_rows(path: PathLike, text: str, header: _Header) -> Iterator[tuple[int, list[str]]]:
+def _data_rows(path: PathLike, text: str, header: _Header) -> tuple[list[int], list[list[str]], list[int]]:
+    """Return the rows' line numbers, their cells by column, and the lines of rows that are commented out."""
     body = "".join(text.split("\n", header.line)[header.line :])
     if header.separator == " ":
         body = body.replace("\t", " ")
+    disabled: list[int] = []
+    if "#" in body or "```" in body:
+        body = "\n".join(_without_comments(body.split("\n"), header, disabled))
     reader = _rows(body, header.separator)
-    width = len(header.titles)
     needed = 1 + max(max(places) for places in header.places.values())
     named = 1 + max(place for place, title in enumerate(header.titles) if title)
-    line = header.line + 1
+    lines, cells, line = [], list[str](), header.line + 1
     try:
         for row in reader:
-            content = "".join(row).strip()
-            if content and not content.startswith("```") and not _is_comment(row, width):
+            if "".join(row).strip():
                 if len(row) < needed or (len(row) > named and "".join(row[named:]).strip()):
-                    raise at_line(
-                        path,
-                        line,
-                        f"the row has {len(row)} cells and the header {named}: look for a stray or missing "
-                        f"{header.separator!r} or quote",
-                    )
-                if row[needed - 1].strip() != header.titles[needed - 1]:  # files joined end to end repeat the header
-                    yield line, row + [""] * (width - len(row))
+                    cause = f"the row has {len(row)} cells and the header {named}"
+                    raise at_line(path, line, f"{cause}: look for a stray or missing {header.separator!r} or quote")
+                if row != header.titles:  # files joined end to end repeat the header
+                    lines.append(line)
+                    cells += row[:needed]
             line = header.line + reader.line_num + 1
     except csv.Error as error:
         raise at_line(path, line, f"cannot split the row into cells ({error}): look for an unclosed quote") from None
+    return lines, [list(map(str.strip, cells[place::needed])) for place in range(needed)], disabled
 
 
-def _is_comment(row: list[str], width: int) -> bool:
-    """A full row that starts with #N/A, or with a name such as #2, is data."""
-    return row[0].startswith("#") and not (len(row) == width and re.fullmatch(r"#(?:[A-Z/0]+[!?]?|#+|\d{1,3})", row[0]))
+def _without_comments(lines: list[str], header: _Header, disabled: list[int]) -> Iterator[str]:
+    """Blank the comments, and note those that look like rows. A spreadsheet's #N/A or #### starts a row."""
+    for line, content in enumerate(lines, header.line + 1):
+        comment = content.lstrip().startswith(("#", "```"))
+        if (
+            comment
+            and len(cells := _cells_of(content, header.separator)) == len(header.titles)
+            and cells != header.titles
+        ):
+            if re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?]|#+)", cells[0]):
+                comment = False
+            elif any(re.fullmatch(NUMBER, cell.replace(",", ".")) for cell in cells):
+                disabled.append(line)
+        yield "" if comment else content
 
 
-def _is_units_row(cells: Mapping[str, Sequence[str]]) -> bool:
-    first = {column: values[0] for column, values in cells.items() if values and values[0].strip("-()[] ")}
-    return bool(first) and all(
-        spelling.is_unit_of(column, unit) or unit.strip("()[]").upper() == "UTC" for column, unit in first.items()
-    )
+def _is_units_row(path: PathLike, line: int, first: Mapping[str, str]) -> bool:
+    """Tell whether the first row only repeats the units in the titles. Other units there are an error."""
+    units = {column: cell for column, cell in first.items() if cell.strip("-()[] ")}
+    if not units or any(re.match(r"[+-]?\.?\d", cell) for cell in units.values()):
+        return False
+    wrong = [
+        column
+        for column, unit in units.items()
+        if not (spelling.is_unit_of(column, unit) or (column == "epoch" and spelling.key_of(unit) == "utc"))
+    ]
+    if wrong and len(units) > 1 and all(len(unit) < 9 for unit in units.values()):
+        cause = f"this looks like a row of units, but {units[wrong[0]]!r} is not the unit of {wrong[0]}"
+        raise at_line(path, line, f"{cause}: convert the values if need be, and remove the row")
+    return not wrong
 
 
 def read_table(
@@ -247,7 +267,7 @@ def read_table(
     Titles match in any letter case and punctuation; `aliases` gives a column's other titles. `names` are words that
     the file is expected to hold, such as station names, which settle a legacy code page.
     """
-    text = _INVISIBLE.sub("", read_text(path, names=names))
+    text = read_text(path, names=names)
     header = _best_header(text, required, _spellings([*required, *optional], aliases or {}))
     missing = [column for column in required if column not in header.places]
     if not header.places:
@@ -257,24 +277,21 @@ def read_table(
         cause = f"there is no column {', '.join(missing)} among {', '.join(header.titles):.200}: add or rename it"
         raise at_line(path, header.line, cause)
     places = {column: _chosen_places(path, header, column) for column in header.places}
-    lines, rows = [], []
-    for line, row in _data_rows(path, text, header):
-        lines.append(line)
-        rows.append(row)
+    lines, every, disabled = _data_rows(path, text, header)
     cells = {
-        column: [row[at[0]].strip() for row in rows]
-        if len(at) == 1
-        else [f"{row[at[0]].strip()} {row[at[1]]}".strip() for row in rows]
+        column: every[at[0]] if len(at) == 1 else list(map(" ".join, zip(every[at[0]], every[at[1]], strict=True)))
         for column, at in places.items()
     }
-    if _is_units_row(cells):
+    if lines and _is_units_row(path, lines[0], {column: values[0] for column, values in cells.items()}):
         lines, cells = lines[1:], {column: values[1:] for column, values in cells.items()}
     if not lines:
         raise InputError(f"{path} has no rows below its header on line {header.line}")
     used = {place for at in places.values() for place in at}
     unused = tuple(title for place, title in enumerate(header.titles) if title and place not in used)
     titles = {column: header.titles[at[-1]] for column, at in places.items()}
-    return Table(path, unused, lines, cells, titles, header.separator)
+    skipped = [f"the column {title!r:.60}" for title in unused]
+    skipped += [f"{len(disabled)} rows that start with #, from line {line}" for line in disabled[:1]]
+    return Table(path, unused, tuple(skipped), lines, cells, titles, header.separator)
 
 
 def time_order(epochs: Epoch, *ties: Sequence[str]) -> np.ndarray:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -27,6 +28,8 @@ _CONTAINERS = {
     b"\xd0\xcf\x11\xe0": "a workbook: save the sheet as CSV",
     b"\x1f\x9d": "packed with Unix compress: unpack it with gunzip",
 }
+# Terminal colours, padding, zero-width marks, and piles of accents that would take long to put in order.
+_INVISIBLE = re.compile("\x1b\\[[0-9;]{0,20}m|[\0\u200b\ufeff]|[\u0300-\u036f]{30,}")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,30})["']""")
 _CODE_PAGES = ("cp949", "cp1252", "cp1251", "cp932", "gbk", "big5", "cp1250", "cp1253", "cp1254", "mac_roman")
 # What each run of non-ASCII characters looks like when the code page is the right one, in order of trial.
@@ -83,8 +86,13 @@ def _refuse_container(path: PathLike, data: bytes) -> None:
             raise InputError(f"{path} is {what}")
 
 
-def _with_newlines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+def _tidy(text: str) -> str:
+    """Make alike what looks alike: line ends, spaces, composed letters, and what has no look at all."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.isascii() and "\0" not in text and "\x1b" not in text:
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\u00a0", " "))
 
 
 def read_head(path: PathLike) -> str:
@@ -95,7 +103,7 @@ def read_head(path: PathLike) -> str:
         packed = file.peek(2)[:2] == b"\x1f\x8b"
         data = gzip.GzipFile(fileobj=file).read(HEAD_SIZE) if packed else file.read(HEAD_SIZE)
     _refuse_container(path, data)
-    return _with_newlines(data.decode(_marked_encoding(data) or "utf-8", "replace"))
+    return _tidy(data.decode(_marked_encoding(data) or "utf-8", "replace"))
 
 
 def _read_bytes(path: PathLike, limit: int) -> bytes:
@@ -172,7 +180,7 @@ def _decode(data: bytes, path: PathLike, names: Collection[str], quiet: bool) ->
 def read_text(
     path: PathLike, limit: int = limits.MAX_FILE_BYTES, *, names: Collection[str] = (), quiet: bool = False
 ) -> str:
-    """Return the text of a file, with "\\n" for every line end.
+    """Return the text of a file, with "\\n" for every line end and in Unicode's composed form.
 
     The file may be gzipped, and in UTF-8, UTF-16, UTF-32 or a legacy code page. `names` are words that it is expected
     to hold, which settle the code page; failing that, it is guessed, with a warning. `quiet` is for formats whose
@@ -182,4 +190,4 @@ def read_text(
     _refuse_container(path, data)
     if not _marked_encoding(data) and data[:4096].count(0) > len(data[:4096]) // 16:
         raise InputError(f"{path} is a binary file, where text is expected: check the name")
-    return _with_newlines(_decode(data, path, names, quiet).rstrip("\x1a"))
+    return _tidy(_decode(data, path, names, quiet).rstrip("\x1a"))

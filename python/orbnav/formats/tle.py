@@ -14,25 +14,17 @@ from orbnav.formats.text import at_line, read_text
 from orbnav.time import DAY, Epoch, EpochLike
 
 # sgp4's compiled parser reads a shifted or damaged line without complaint, so the columns are checked here.
-_ANGLE, _POWER = r" *\d+\.\d{4}", r"[ +-][ \d]{5}[ +-]\d"
+_NUMBER, _WHOLE, _POWER = r"[ \dA-Z][ \d]{3}\d", r"(?:  \d| \d\d|\d{3})", r"[ +-][ \d]{5}[ +-]\d"
+_ANGLE = _WHOLE + r"\.\d{4}"
 _LAYOUTS = (
-    re.compile(
-        rf"1 [ \dA-Z][ \d]{{3}}\d[A-Z ] [ -~]{{8}} \d\d(?: {{2}}\d| \d\d|\d{{3}})\.\d{{8}} [ +\-0]\.\d{{8}} "
-        rf"{_POWER} {_POWER} [ \d] [ \d]{{4}}\d?",
-        re.ASCII,
-    ),
-    re.compile(
-        rf"2 [ \dA-Z][ \d]{{3}}\d(?=.{{4}}\..{{8}}\..{{16}}\..{{8}}\..{{7}}\.)"
-        rf"{_ANGLE}{_ANGLE} [ \d]{{7}}{_ANGLE}{_ANGLE}"
-        r" [ \d]\d\.\d{8}[ \d]{5}\d?",
-        re.ASCII,
-    ),
+    rf"1 {_NUMBER}[A-Z ] [ -~]{{8}} \d\d{_WHOLE}\.\d{{8}} [ +\-0]\.\d{{8}} {_POWER} {_POWER} [ \d] [ \d]{{4}}\d?",
+    rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [ \d]{{7}} {_ANGLE} {_ANGLE} [ \d]\d\.\d{{8}}[ \d]{{5}}\d?",
 )
 _START = re.compile(r"[12] +[\dA-Z]\d{0,4}[A-Z]? .{40}")
 
 
 def _check(line: str, which: int) -> None:
-    if not _LAYOUTS[which - 1].fullmatch(line):
+    if not re.fullmatch(_LAYOUTS[which - 1], line, re.ASCII):
         raise InputError(f"this is not line {which} of a TLE, which has 69 fixed columns: keep its spaces as published")
     checksum = (sum(int(letter) for letter in line[:68] if letter.isdigit()) + line[:68].count("-")) % 10
     if line[68:] not in ("", str(checksum)):
@@ -94,7 +86,7 @@ class TleFile:
 
 def read_tle(path: PathLike) -> TleFile:
     """Read one or more element sets."""
-    text = read_text(path).replace("\u00a0", " ")
+    text = read_text(path)
     rows = [(line, content.strip()) for line, content in enumerate(text.split("\n"), 1) if content.strip()]
     sets, loose, index, name = [], [], 0, None
     while index < len(rows):
@@ -118,7 +110,7 @@ def read_tle(path: PathLike) -> TleFile:
 
 def recognise(head: str) -> bool:
     """Tell whether a file that starts so is in this format."""
-    return bool(re.search(r"^[ \t]*+1\s[ \dA-Z]{5}[UCS ]\s.{50,70}\s++2\s", head[:5000], re.MULTILINE))
+    return bool(re.search(r"^[ \t]*+1\s[ \dA-Z]{5}[UCS ]\s.{50,70}\n\s*+2\s", head[:5000], re.MULTILINE))
 
 
 def describe(path: PathLike) -> Facts:

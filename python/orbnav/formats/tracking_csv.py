@@ -72,9 +72,9 @@ def read_tracking_csv(path: PathLike, station_names: Collection[str] = ()) -> Tr
     order = time_order(epochs, stations)
     return TrackingTable(
         epochs[order],
-        tuple(stations[row] for row in order),
+        tuple(stations[row] for row in order.tolist()),
         {quantity: column[order] for quantity, column in values.items()},
-        tuple(table.lines[row] for row in order),
+        tuple(table.lines[row] for row in order.tolist()),
         table.skipped,
     )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
+from orbnav.formats.numbers import require_whole_ending
 from orbnav.formats.text import read_text
 
 _VERSION = re.compile(r"CCSDS_([A-Z]{3})_VERS", re.IGNORECASE)
@@ -55,6 +56,8 @@ def read_messages(path: PathLike, kind: str) -> tuple[list[list[Item]], list[str
         items = xml_items(path, text)
     else:
         items = list(_kvn_items(text))
+        if items and not items[-1].key:
+            require_whole_ending(path, text)
     starts = [index for index, item in enumerate(items) if item.key[:6] == "CCSDS_" and _VERSION.fullmatch(item.key)]
     messages, others = [], []
     for start, stop in zip(starts, [*starts[1:], len(items)], strict=False):

@@ -15,8 +15,9 @@ from orbnav.formats.output import atomic_write
 from orbnav.formats.text import as_path
 from orbnav.time import Epoch
 
-# Version 2.0 holds all that we write, and more programs read it than 3.0.
-_VERSION = "2.0"
+# Version 2.0 holds all that we write, and more programs read it than 3.0. But as XML its OPM cannot give only some of
+# the spacecraft's parameters.
+_VERSION, _OPM_XML_VERSION = "2.0", "3.0"
 
 
 def _one_line(text: str) -> str:
@@ -85,7 +86,8 @@ def message(path: PathLike, kind: str, originator: str, comments: Iterable[str])
         writer = Writer(file, as_path(path).suffix.lower() == ".xml")
         if writer.xml:
             file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-            file.write(f'<{kind.lower()} id="CCSDS_{kind}_VERS" version="{_VERSION}">\n')
+            version = _OPM_XML_VERSION if kind == "OPM" else _VERSION
+            file.write(f'<{kind.lower()} id="CCSDS_{kind}_VERS" version="{version}">\n')
         else:
             writer.put(f"CCSDS_{kind}_VERS", _VERSION)
         with writer.group("header"):

@@ -4,8 +4,8 @@ import re
 
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
-from orbnav.formats.gravity.harmonics import Harmonics, coefficient_rows, full_order, matrices, require_whole_ending
-from orbnav.formats.numbers import NUMBER, number
+from orbnav.formats.gravity.harmonics import Harmonics, coefficient_rows, full_order, matrices
+from orbnav.formats.numbers import NUMBER, number, require_whole_ending
 from orbnav.formats.text import as_path
 
 # EGM96 and EGM2008 share these.

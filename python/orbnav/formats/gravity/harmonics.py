@@ -1,7 +1,6 @@
 """The record that every gravity reader gives, and the checks that they share."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -98,15 +97,6 @@ def coefficient_rows(path: PathLike, rows: Sequence[str], lines: Sequence[int], 
     if too_large.any():
         raise at_line(path, lines[int(too_large.argmax())], "a normalised coefficient cannot exceed 1: it is damaged")
     return values
-
-
-def require_whole_ending(path: PathLike, text: str) -> None:
-    """Refuse a file cut within its last S, which would still read as a number."""
-    last_two = [row.replace(",", " ").split() for row in text[-2000:].split("\n")[-2:]]
-    if len(last_two) == 2 and 0 < len(last_two[1]) <= 5 and last_two[0]:
-        before, last = (re.search(r"[eEdD][+-]\d\d+$", words[-1]) for words in last_two)
-        if before and (not last or len(last_two[1]) < len(last_two[0])):
-            raise at_line(path, text.count("\n") + 1, "the file is cut short within this line: get it again")
 
 
 def matrices(path: PathLike, values: Floats, lines: Sequence[int], degree: int, order: int) -> tuple[Floats, Floats]:

@@ -10,15 +10,8 @@ import numpy as np
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
-from orbnav.formats.gravity.harmonics import (
-    VARIATION,
-    Harmonics,
-    coefficient_rows,
-    full_order,
-    matrices,
-    require_whole_ending,
-)
-from orbnav.formats.numbers import integer, number
+from orbnav.formats.gravity.harmonics import VARIATION, Harmonics, coefficient_rows, full_order, matrices
+from orbnav.formats.numbers import integer, number, require_whole_ending
 from orbnav.formats.text import as_path, at_line
 from orbnav.time.text import mjd_of
 

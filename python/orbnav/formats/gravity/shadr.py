@@ -5,8 +5,8 @@ from pathlib import Path
 
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
-from orbnav.formats.gravity.harmonics import Harmonics, body_of, coefficient_rows, matrices, require_whole_ending
-from orbnav.formats.numbers import NUMBER, number
+from orbnav.formats.gravity.harmonics import Harmonics, body_of, coefficient_rows, matrices
+from orbnav.formats.numbers import NUMBER, number, require_whole_ending
 from orbnav.formats.text import as_path, at_line, read_text
 
 # Radius, GM, its uncertainty, degree, order, normalisation, reference longitude and latitude.
