@@ -200,7 +200,7 @@ EVERY = {
     "sightings-csv": SIGHTINGS,
     "orbit-csv": ORBIT,
     "scenario": SCENARIO,
-    "table": "# densities\nheight_km,density_kg_m3\n100,4.9e-07\n120,2.5e-08\n",
+    "table": "# densities at one time\nheight_km,density_kg_m3\n100,4.9e-07\n120,2.5e-08\n",
 }
 
 

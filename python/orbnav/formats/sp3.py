@@ -37,7 +37,8 @@ class Sp3Orbit:
 class Sp3:
     """Earth-centred orbits by satellite (G01, L56, ...), with `epochs` all those of the file.
 
-    `frame` is the file's word (IGS14, ITR97, SLR08, ECF, ...), which by the format's rule names an Earth-fixed frame.
+    `frame` is the file's word (IGS14, ITR97, SLR08, ECF, ...), which is Earth-fixed by the format's rule.
+    A few producers break that rule, and write GCRF or EME00 there.
     """
 
     orbits: Mapping[str, Sp3Orbit] = field(repr=False)

@@ -158,6 +158,8 @@ def _best_header(text: str, required: Sequence[str], known: Mapping[str, str]) -
                 if column := known.get(spelling.key_of(title)):
                     places.setdefault(column, []).append(place)
             # A comment may be the header, as numpy.savetxt writes it, but gives way to a line that will do.
+            if comment and 2 * len(places) < len(titles):
+                continue  # prose that happens to hold a title
             score = (len(places.keys() & set(required)), min(2, len(places)), not comment, len(places))
             if places and score > best_score:
                 best, best_score = _Header(line, separator, titles, places), score
