@@ -1,0 +1,20 @@
+#pragma once
+
+#include <limits>
+
+#include "orbnav/environment/environment.hpp"
+
+namespace orbnav {
+
+/// A smooth function of the time and the state, whose changes of sign mark events.
+class EventFunction {
+ public:
+  virtual ~EventFunction() = default;
+
+  [[nodiscard]] virtual double value(Instant& now, const State& state) const = 0;
+
+  /// The longest time in which it has at most one extremum, where that may be less than an integration step.
+  [[nodiscard]] virtual double longest_gap() const { return std::numeric_limits<double>::infinity(); }
+};
+
+}  // namespace orbnav

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "orbnav/integrate/step.hpp"
+
+namespace orbnav {
+
+/// The interpolants of a run's steps: the state at any time, as accurate as the integration and never smoothed
+/// across a burn.
+class Arc {
+ public:
+  /// Adds a step that continues the arc at its later end or, if the step runs backwards, at its earlier end.
+  void add(const Step& step, std::size_t column = 0);
+
+  /// Throws std::invalid_argument outside the arc. Where two steps meet, the earlier one answers.
+  [[nodiscard]] State at(double time) const;
+
+  /// The ends of the steps, rising.
+  [[nodiscard]] std::vector<double> times() const;
+
+ private:
+  struct Piece {
+    double start, end;
+    Step::Polynomial position;
+  };
+  std::deque<Piece> pieces_;
+};
+
+}  // namespace orbnav

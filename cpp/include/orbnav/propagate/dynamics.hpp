@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "orbnav/integrate/integrator.hpp"
+#include "orbnav/math/dispatch.hpp"
+#include "orbnav/propagate/model.hpp"
+
+namespace orbnav {
+
+/// What the columns of an integration are: the members of an ensemble, or one spacecraft and its derivatives.
+struct Columns {
+  std::size_t members = 1;
+  /// After the one member: its derivatives by the six initial values, then by the `sensitivities`.
+  bool partials = false;
+  std::vector<std::size_t> sensitivities{};  ///< indices into Model::parameters()
+
+  [[nodiscard]] std::size_t count() const { return partials ? 7 + sensitivities.size() : members; }
+};
+
+/// A Model's equations of motion for one run, one leg between breaks at a time.
+class Dynamics final : public System {
+ public:
+  /// `model` must outlive it.
+  Dynamics(const Model& model, Columns columns);
+
+  [[nodiscard]] const Columns& columns() const { return columns_; }
+  [[nodiscard]] Instant& instant() { return now_; }
+
+  /// `values` has a row of the model's parameters for each member, or is empty for the nominal ones.
+  void set_parameters(std::span<const double> values);
+  void copy_parameters(std::size_t from_column, std::size_t to_column);
+
+  /// Turns on the forces that act between these two times, which no break separates.
+  void begin_leg(double from, double to);
+
+  /// Applies the impulses at `time`, or takes them back.
+  void kick(double time, bool forwards, const double* position, double* velocity);
+
+  Vector external_acceleration{};  ///< added for every member; ICRF axes, m/s^2
+
+  [[nodiscard]] std::size_t width() const override { return width_; }
+  [[nodiscard]] std::size_t controlled() const override { return columns_.members; }
+  void accelerate(double time, const double* position, const double* velocity, double* acceleration) override;
+  void reaccelerate(double time, const double* predicted, const double* position, const double* velocity,
+                    double* acceleration) override;
+  void notice(const std::string& message) override { now_.notice(message); }
+
+ private:
+  using Terms = std::span<const Model::Term* const>;
+  void add_terms(Terms terms, const double* position, const double* velocity, double* acceleration);
+  void add_terms_with_partials(Terms terms, const double* position, const double* velocity, double* acceleration);
+  void undo_kick(Terms impulse, const double* position, double* velocity);
+
+  const Model& model_;
+  Columns columns_;
+  std::size_t width_, lanes_;
+  Instant now_;
+  Buffer parameters_, kick_, kicked_;
+  std::vector<const Model::Term*> acting_;
+  double leg_time_ = 0, leg_mass_ = 0, leg_flow_ = 0;
+};
+
+}  // namespace orbnav

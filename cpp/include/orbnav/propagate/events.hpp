@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "orbnav/environment/event_function.hpp"
+
+namespace orbnav {
+
+/// Rises through zero at periapsis, and falls at apoapsis.
+std::shared_ptr<EventFunction> apsis_function();
+
+/// Rises at the ascending node on the plane with this pole (ICRF axes); a zero pole is the body's own, of date.
+std::shared_ptr<EventFunction> node_function(const Vector& pole);
+
+/// Positive above a geodetic height (m).
+std::shared_ptr<EventFunction> altitude_function(double height);
+
+/// Positive outside a sphere about a body, central or not.
+std::shared_ptr<EventFunction> distance_function(const Environment& environment, const std::string& body,
+                                                 double radius);
+
+/// A place on the central body or on another, with its zenith, in that body's axes.
+struct Site {
+  std::string body;
+  Vector position, zenith;
+  std::optional<Rotation> rotation{};  ///< of a body that is not the central one
+};
+
+/// Positive while the geometric elevation from a site is above `mask` (rad).
+std::shared_ptr<EventFunction> elevation_function(const Environment& environment, Site site, double mask);
+
+}  // namespace orbnav

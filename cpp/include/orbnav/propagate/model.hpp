@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "orbnav/forces/force.hpp"
+
+namespace orbnav {
+
+/// Everything that moves a spacecraft. Immutable, and safe to share between threads.
+class Model {
+ public:
+  struct Term {
+    std::shared_ptr<const Force> force;
+    std::optional<Window> window;
+    std::size_t first_parameter, parameter_count;
+
+    [[nodiscard]] bool is_impulse() const { return window && window->start == window->end; }
+    [[nodiscard]] bool acts_at(double time) const { return !window || (window->start < time && time < window->end); }
+  };
+
+  /// `mass` is in kg, at time zero. Throws std::invalid_argument if the burns would use all of it.
+  Model(std::shared_ptr<const Environment> environment, const std::vector<std::shared_ptr<const Force>>& forces,
+        double mass = 1);
+
+  [[nodiscard]] const Environment& environment() const { return *environment_; }
+  [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
+
+  /// The nominal parameters of all the forces, in their order.
+  [[nodiscard]] const std::vector<double>& parameters() const { return parameters_; }
+
+  /// Time zero, and the times at which a force starts, stops or kicks; rising.
+  [[nodiscard]] const std::vector<double>& breaks() const { return breaks_; }
+
+  [[nodiscard]] double mass(double time) const;
+
+  /// In kg/s, between breaks.
+  [[nodiscard]] double mass_flow(double time) const;
+
+  /// The acceleration by one term, with nominal parameters; zero outside its window.
+  [[nodiscard]] Vector acceleration(std::size_t term, Instant& now, const State& state) const;
+
+ private:
+  [[nodiscard]] double mass_ratio(double time) const;
+
+  std::shared_ptr<const Environment> environment_;
+  std::vector<Term> terms_;
+  std::vector<double> parameters_, breaks_;
+  std::vector<double> masses_;  // just before each break
+  double mass_;
+};
+
+}  // namespace orbnav

@@ -1,0 +1,60 @@
+// One trajectory from a state at time zero, to either side of it.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "orbnav/propagate/arc.hpp"
+#include "orbnav/propagate/flight.hpp"
+
+namespace orbnav {
+
+/// Crossings within a millisecond of time zero are passed over, so that a run may start from an event.
+struct Event {
+  std::shared_ptr<const EventFunction> function;
+  bool rising = true, falling = true;  ///< which crossings count, as time increases
+  bool stop = false;
+};
+
+struct Occurrence {
+  std::size_t event;  ///< an index into Request::events
+  double time;
+  bool rising;
+  State state;
+};
+
+struct Request {
+  double start = 0, end = 0;        ///< start <= 0 <= end
+  std::span<const double> times{};  ///< for output: rising, and within the span
+  std::vector<Event> events{};
+  bool keep_arc = false;
+  bool partials = false;
+  std::vector<std::size_t> sensitivities{};  ///< indices into Model::parameters()
+};
+
+/// Where the run ended in one direction, and why.
+struct Ending {
+  enum class Reason { completed, event, impact, failure };
+  Reason reason = Reason::completed;
+  double time = 0;
+  std::vector<State> columns{};  ///< as in Trajectory::outputs
+  std::string message{};         ///< of a failure
+};
+
+struct Trajectory {
+  Ending backward, forward;
+  /// For each requested time: the state, then with partials its derivatives by the six initial values and by each
+  /// sensitivity. Times beyond the endings are left at zero.
+  std::vector<State> outputs;
+  std::vector<Occurrence> occurrences;  ///< in order of time
+  Arc arc;
+  std::vector<std::string> notices;
+  std::size_t steps = 0;
+};
+
+Trajectory propagate(const Model& model, const State& initial, const Request& request, const FlightOptions& options);
+
+}  // namespace orbnav

@@ -1,0 +1,28 @@
+#include "orbnav/environment/chebyshev.hpp"
+
+#include <cmath>
+
+#include "orbnav/math/require.hpp"
+
+namespace orbnav {
+
+State ChebyshevBlocks::at(double origin, double offset) const {
+  require(blocks > 0 && terms > 0 && interval > 0, "an ephemeris segment has no coefficients");
+  const double block = min(max(0.0, std::floor((origin - first + offset) / interval)), static_cast<double>(blocks - 1));
+  const double u = 2 * ((origin - first - block * interval) + offset) / interval - 1;
+  const double* c = coefficients + static_cast<std::ptrdiff_t>(block) * strides[0];
+  // Clenshaw's recurrence and its derivative.
+  State last{};
+  State older{};
+  for (std::ptrdiff_t term = terms - 1; term >= 0; --term) {
+    const double* at = c + term * strides[2];
+    const double twice = term == 0 ? 1 : 2;
+    const State next{Vector{at[0], at[strides[1]], at[2 * strides[1]]} + ((twice * u) * last.position - older.position),
+                     twice * (last.position + u * last.velocity) - older.velocity};
+    older = last;
+    last = next;
+  }
+  return {last.position, (2 / interval) * last.velocity};
+}
+
+}  // namespace orbnav

@@ -1,0 +1,169 @@
+#include "orbnav/propagate/dynamics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "orbnav/math/require.hpp"
+
+namespace orbnav {
+namespace {
+
+/// The change of a point mass's pull at `r` for a small move.
+ORBNAV_INLINE Vector pull_change(double gm, const Vector& r, const Vector& move) {
+  const double by_square = 1 / dot(r, r);
+  return (gm * by_square * sqrt(by_square)) * ((3 * by_square * dot(r, move)) * r - move);
+}
+
+/// Calls `each<Scalar>(first column)` over one column or over packs of them.
+template <class Each>
+void over_lanes(std::size_t lanes, const Each& each) {
+  dispatch([&]<class P>() {
+    if (lanes == 1) return each.template operator()<double>(0);
+    for (std::size_t i = 0; i < lanes; i += P::kWidth) each.template operator()<P>(i);
+  });
+}
+
+}  // namespace
+
+Dynamics::Dynamics(const Model& model, Columns columns)
+    : model_(model),
+      columns_(std::move(columns)),
+      width_(columns_.members > 1 ? padded(columns_.members) : columns_.count()),
+      lanes_(columns_.partials ? 1 : width_),
+      now_(model.environment()),
+      parameters_(model.parameters().size() * lanes_),
+      kick_(3 * width_),
+      kicked_(3 * width_) {
+  require(columns_.members > 0, "there must be at least one member");
+  require(columns_.members == 1 || !columns_.partials, "partials are for one member at a time");
+  for (const std::size_t index : columns_.sensitivities) {
+    require(index < model.parameters().size(), "a sensitivity names a parameter that the model does not have");
+  }
+  acting_.reserve(model.terms().size());
+}
+
+void Dynamics::set_parameters(std::span<const double> values) {
+  const std::size_t count = model_.parameters().size();
+  require(values.empty() || values.size() == count * columns_.members, "each member needs all the model's parameters");
+  for (std::size_t i = 0; i < lanes_; ++i) {
+    const double* row = values.empty() ? model_.parameters().data() : &values[i < columns_.members ? i * count : 0];
+    for (std::size_t k = 0; k < count; ++k) parameters_[k * lanes_ + i] = row[k];
+  }
+}
+
+void Dynamics::copy_parameters(std::size_t from_column, std::size_t to_column) {
+  for (std::size_t row = 0; row < parameters_.size(); row += lanes_) {
+    parameters_[row + to_column] = parameters_[row + from_column];
+  }
+}
+
+void Dynamics::begin_leg(double from, double to) {
+  leg_time_ = (from + to) / 2;
+  leg_mass_ = model_.mass(leg_time_);
+  leg_flow_ = model_.mass_flow(leg_time_);
+  acting_.clear();
+  for (const Model::Term& term : model_.terms()) {
+    if (term.acts_at(leg_time_)) acting_.push_back(&term);
+  }
+}
+
+void Dynamics::accelerate(double time, const double* position, const double* velocity, double* acceleration) {
+  now_.move_to(time);
+  now_.mass = leg_mass_ - leg_flow_ * (time - leg_time_);
+  const double gm = model_.environment().center().gm;
+  over_lanes(lanes_, [&]<class Scalar>(std::size_t i) {
+    const Vector3<Scalar> pull = gm * inverse_square(load_vector<Scalar>(position + i, width_));
+    store_vector(acceleration + i, width_, external_acceleration - pull);
+  });
+  if (columns_.partials) {
+    const auto r = load_vector<double>(position, width_);
+    for (std::size_t i = 1; i < width_; ++i) {
+      store_vector(acceleration + i, width_, pull_change(gm, r, load_vector<double>(position + i, width_)));
+    }
+  }
+  add_terms(acting_, position, velocity, acceleration);
+}
+
+void Dynamics::reaccelerate(double /*time*/, const double* predicted, const double* position,
+                            const double* /*velocity*/, double* acceleration) {
+  const double gm = model_.environment().center().gm;
+  over_lanes(lanes_, [&]<class Scalar>(std::size_t i) {
+    const Vector3<Scalar> before = inverse_square(load_vector<Scalar>(predicted + i, width_));
+    add_vector(acceleration + i, width_, gm * (before - inverse_square(load_vector<Scalar>(position + i, width_))));
+  });
+  for (std::size_t i = 1; columns_.partials && i < width_; ++i) {
+    const Vector moved = load_vector<double>(position + i, width_) - load_vector<double>(predicted + i, width_);
+    add_vector(acceleration + i, width_, pull_change(gm, load_vector<double>(position, width_), moved));
+  }
+}
+
+void Dynamics::add_terms(Terms terms, const double* position, const double* velocity, double* acceleration) {
+  if (columns_.partials) return add_terms_with_partials(terms, position, velocity, acceleration);
+  for (const Model::Term* term : terms) {
+    term->force->add(now_, {width_, position, velocity, parameters_.data() + term->first_parameter * width_, acceleration});
+  }
+}
+
+void Dynamics::add_terms_with_partials(Terms terms, const double* position, const double* velocity,
+                                       double* acceleration) {
+  std::array<double, 3> r{};
+  std::array<double, 3> v{};
+  std::array<double, 3> a{};
+  store_vector(r.data(), 1, load_vector<double>(position, width_));
+  store_vector(v.data(), 1, load_vector<double>(velocity, width_));
+  Partials partials;
+  for (const Model::Term* term : terms) {
+    term->force->add_with_partials(now_, {1, r.data(), v.data(), parameters_.data() + term->first_parameter, a.data()},
+                                   partials);
+    if (term->parameter_count == 0) continue;
+    for (std::size_t k = 0; k < columns_.sensitivities.size(); ++k) {
+      const std::size_t own = columns_.sensitivities[k] - term->first_parameter;  // wraps for an earlier term's
+      if (own < term->parameter_count) add_vector(acceleration + 7 + k, width_, partials.by_parameter[own]);
+    }
+    partials.by_parameter = {};
+  }
+  add_vector(acceleration, width_, load_vector<double>(a.data(), 1));
+  for (std::size_t i = 1; i < width_; ++i) {
+    add_vector(acceleration + i, width_,
+               from_axes(partials.by_position, load_vector<double>(position + i, width_)) +
+                   from_axes(partials.by_velocity, load_vector<double>(velocity + i, width_)));
+  }
+}
+
+void Dynamics::kick(double time, bool forwards, const double* position, double* velocity) {
+  const std::vector<Model::Term>& terms = model_.terms();
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const Model::Term* term = &terms[forwards ? i : terms.size() - 1 - i];
+    if (!term->is_impulse() || term->window->start != time) continue;
+    now_.move_to(time);
+    now_.mass = model_.mass(time);
+    if (!forwards) {
+      undo_kick({&term, 1}, position, velocity);
+      continue;
+    }
+    std::fill(kick_.begin(), kick_.end(), 0.0);
+    add_terms({&term, 1}, position, velocity, kick_.data());
+    for (std::size_t k = 0; k < kick_.size(); ++k) velocity[k] += kick_[k];
+  }
+}
+
+// The burn's frame belongs to the velocity before it, which is found by iteration.
+void Dynamics::undo_kick(Terms impulse, const double* position, double* velocity) {
+  std::copy_n(velocity, kicked_.size(), kicked_.begin());
+  for (int turn = 0; turn < 500; ++turn) {
+    std::fill(kick_.begin(), kick_.end(), 0.0);
+    add_terms(impulse, position, velocity, kick_.data());
+    bool settled = true;
+    for (std::size_t i = 0; i < width_; ++i) {
+      const auto change = load_vector<double>(&kick_[i], width_);
+      const Vector before = load_vector<double>(&kicked_[i], width_) - change;
+      settled &= norm(before - load_vector<double>(velocity + i, width_)) <= 1e-14 * (norm(before) + norm(change));
+      store_vector(velocity + i, width_, before);
+    }
+    if (settled) return;
+  }
+  throw IntegrationError("a burn this large cannot be taken back in a frame that moves: give it in ICRF axes");
+}
+
+}  // namespace orbnav

@@ -1,0 +1,235 @@
+#include "orbnav/propagate/flight.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "orbnav/math/require.hpp"
+
+namespace orbnav {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// Seconds. The search for edges resumes this long after stopping at one, so as not to find it again.
+constexpr double kPastEdge = 1e-3;
+// Members' edges this close together get a stop at the first and the last, and one short step over the others.
+constexpr double kEdgeCluster = 2;
+// A cluster this short gets one stop.
+constexpr double kSameEdge = 0.02;
+
+double height(Instant& now, const Vector& position) {
+  return now.environment().center().surface.geodetic(to_axes(now.body_axes(), position)).height;
+}
+
+}  // namespace
+
+Flight::Flight(const Model& model, const FlightOptions& options, const Columns& columns)
+    : model_(model),
+      options_(options),
+      dynamics_(model, columns),
+      integrator_(make_integrator(dynamics_, options.integrator)),
+      timer_(options.interrupt),
+      position_(3 * dynamics_.width()),
+      velocity_(position_),
+      impacts_(columns.members) {
+  for (const Model::Term& term : model.terms()) {
+    for (const auto& edge : term.force->edges()) {
+      edges_.push_back(edge);
+      for (std::size_t member = 0; member < columns.members; ++member) {
+        watches_.push_back({edge.get(), member, CrossingFinder(edge->longest_gap())});
+      }
+    }
+  }
+  crossings_.reserve(2 * watches_.size() + 2);
+  stops_.reserve(crossings_.capacity());
+}
+
+void Flight::start(double time, double end, std::span<const State> states, std::span<const double> parameters) {
+  require(states.size() == impacts_.size(), "each member needs one state");
+  model_.environment().require_time(time);
+  model_.environment().require_time(end);
+  dynamics_.set_parameters(parameters);
+  time_ = leg_end_ = time;
+  end_ = end;
+  direction_ = end < time ? -1 : 1;
+  steps_ = 0;
+  stops_.clear();
+  for (Watch& watch : watches_) watch.finder.restart(time);
+
+  const std::size_t width = dynamics_.width();
+  for (std::size_t i = 0; i < width; ++i) {
+    State state = states[i < states.size() ? i : 0];
+    if (dynamics_.columns().partials && i > 0) {
+      state = {};
+      if (i < 7) (i < 4 ? state.position : state.velocity)[(i - 1) % 3] = 1;
+    }
+    store_vector(&position_[i], width, state.position);
+    store_vector(&velocity_[i], width, state.velocity);
+  }
+  must_restart_ = true;
+
+  Instant& now = dynamics_.instant();
+  now.move_to(time);
+  flying_ = 0;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const double distance = require_finite("a position", norm(states[i].position));
+    require_finite("a velocity", norm(states[i].velocity));
+    const bool down = options_.stop_at_surface && distance < now.environment().center().surface.equatorial_radius &&
+                      !(height(now, states[i].position) > -1e-6);
+    impacts_[i] = down ? std::optional(time) : std::nullopt;
+    flying_ += down ? 0 : 1;
+  }
+  has_new_impact_ = flying_ < states.size();
+}
+
+bool Flight::advance(double limit) {
+  limit = nearer(limit, end_);
+  if (flying_ == 0 || !(direction_ * time_ < direction_ * limit)) return false;
+  timer_.tick();
+  if (++steps_ > options_.integrator.max_steps) {
+    throw IntegrationError("the run took over " + std::to_string(options_.integrator.max_steps) +
+                           " steps: shorten it, or loosen the tolerance or the step");
+  }
+  if (has_new_impact_) replace_fallen();
+  if (time_ == leg_end_) begin_leg();
+  do {
+    if (must_restart_) integrator_->restart(time_, position_.data(), velocity_.data());
+    must_restart_ = false;
+    step_ = &integrator_->step(nearer(nearer(limit, leg_end_), stops_.empty() ? limit : stops_.back()));
+  } while (stops_.empty() && !watches_.empty() && stop_for_edges());
+
+  look_for_impacts();
+  time_ = step_->end;
+  if (!stops_.empty() && time_ == stops_.back()) {
+    stops_.pop_back();
+    for (Watch& watch : watches_) watch.finder.restart(time_ + direction_ * kPastEdge);
+    if (options_.integrator.method == Method::gauss_jackson) take_over_state();  // its history spans the edge
+  }
+  return true;
+}
+
+void Flight::take_over_state() {
+  if (must_restart_) return;
+  std::copy_n(step_->end_position, position_.size(), position_.begin());
+  std::copy_n(step_->end_velocity, velocity_.size(), velocity_.begin());
+  must_restart_ = true;
+}
+
+// The state at the very time of an impulse is the one before it. A backward run therefore takes the impulse back
+// at the next representable time after it.
+void Flight::begin_leg() {
+  take_over_state();
+  const std::vector<double>& breaks = model_.breaks();
+  if (direction_ > 0) {
+    dynamics_.kick(time_, true, position_.data(), velocity_.data());
+    const auto next = std::upper_bound(breaks.begin(), breaks.end(), time_);
+    leg_end_ = next == breaks.end() ? end_ : nearer(*next, end_);
+  } else {
+    const double just_before = std::nextafter(time_, -kInfinity);
+    dynamics_.kick(just_before, false, position_.data(), velocity_.data());
+    const auto next = std::lower_bound(breaks.begin(), breaks.end(), just_before);
+    leg_end_ = next == breaks.begin() ? end_ : nearer(std::nextafter(next[-1], kInfinity), end_);
+  }
+  dynamics_.begin_leg(time_, leg_end_);
+}
+
+/// If the step crossed edges, plans to stop at them, and takes the step back.
+bool Flight::stop_for_edges() {
+  crossings_.clear();
+  const Watch* watched = nullptr;
+  const CrossingFinder::Function value = [this, &watched](double time) {
+    dynamics_.instant().move_to(time);
+    return watched->edge->value(dynamics_.instant(), step_->state(watched->member, time));
+  };
+  for (Watch& watch : watches_) {
+    watched = &watch;
+    if (!impacts_[watch.member]) watch.finder.search(value, step_->start, step_->end, crossings_);
+  }
+  if (crossings_.empty()) return false;
+  plan_stops();
+  std::copy_n(step_->start_position, position_.size(), position_.begin());
+  std::copy_n(step_->start_velocity, velocity_.size(), velocity_.begin());
+  must_restart_ = true;
+  return true;
+}
+
+void Flight::plan_stops() {
+  std::sort(crossings_.begin(), crossings_.end(),
+            [&](const Crossing& a, const Crossing& b) { return direction_ * a.time < direction_ * b.time; });
+  const auto stop_at = [&](double time) {
+    // A crossing at the step's very start still needs a step of some length.
+    const double soonest = (stops_.empty() ? time_ : stops_.back()) + direction_ * kPastEdge;
+    const double stop = nearer(direction_ * time < direction_ * soonest ? soonest : time, step_->end);
+    if (stops_.empty() || stop != stops_.back()) stops_.push_back(stop);
+  };
+  for (std::size_t first = 0, last = 0; first < crossings_.size(); first = ++last) {
+    const auto gap = [&](std::size_t i) { return std::abs(crossings_[i].time - crossings_[first].time); };
+    while (last + 1 < crossings_.size() && gap(last + 1) < kEdgeCluster) ++last;
+    if (gap(last) > kSameEdge) stop_at(crossings_[first].time);
+    stop_at(crossings_[last].time);
+  }
+  std::reverse(stops_.begin(), stops_.end());
+}
+
+void Flight::look_for_impacts() {
+  const Step& step = *step_;
+  const double h = std::abs(step.end - step.start);
+  const double radius = model_.environment().center().surface.equatorial_radius;
+  // d(r^2)/dt = 2 r.v, which over one step stays within its values at the ends.
+  const auto is_clear = [&]<class Scalar>(std::size_t i) {
+    const auto r0 = load_vector<Scalar>(step.start_position + i, step.width);
+    const auto r1 = load_vector<Scalar>(step.end_position + i, step.width);
+    const Scalar fall = abs(dot(r0, load_vector<Scalar>(step.start_velocity + i, step.width)));
+    const Scalar rise = abs(dot(r1, load_vector<Scalar>(step.end_velocity + i, step.width)));
+    const Scalar lowest = min(dot(r1, r1), dot(r0, r0)) - (2 * h) * max(rise, fall);
+    return !any(!(lowest > radius * radius && rise < kInfinity));
+  };
+  if (impacts_.size() > 1) {
+    bool all_clear = true;
+    dispatch([&]<class P>() {
+      for (std::size_t i = 0; i < step.width; i += P::kWidth) all_clear &= is_clear.template operator()<P>(i);
+    });
+    if (all_clear) return;
+  }
+  for (std::size_t i = 0; i < impacts_.size(); ++i) {
+    if (!impacts_[i] && !is_clear.template operator()<double>(i)) look_for_impact(i);
+  }
+}
+
+void Flight::look_for_impact(std::size_t member) {
+  const State end = step_->state(member, step_->end);
+  if (!std::isfinite(dot(end.position, end.velocity))) {
+    throw IntegrationError("the state is no longer finite: a force is singular there, or the fixed step is too long");
+  }
+  if (!options_.stop_at_surface) return;
+  const CrossingFinder::Function value = [this, member](double time) {
+    dynamics_.instant().move_to(time);
+    return height(dynamics_.instant(), step_->state(member, time).position);
+  };
+  CrossingFinder finder;
+  finder.restart(step_->start);
+  crossings_.clear();
+  finder.search(value, step_->start, step_->end, crossings_);
+  const auto descent = std::find_if(crossings_.begin(), crossings_.end(),
+                                    [&](const Crossing& crossing) { return crossing.rising == (direction_ < 0); });
+  if (descent == crossings_.end() && value(step_->end) >= 0) return;
+  impacts_[member] = descent == crossings_.end() ? step_->start : descent->time;
+  --flying_;
+  has_new_impact_ = true;
+}
+
+/// Gives the columns of fallen members, and the padding, a copy of a flying member, which cannot disturb the steps.
+void Flight::replace_fallen() {
+  take_over_state();
+  const std::size_t width = dynamics_.width();
+  const auto donor = static_cast<std::size_t>(std::find(impacts_.begin(), impacts_.end(), std::nullopt) - impacts_.begin());
+  for (std::size_t i = 0; i < width; ++i) {
+    if (i < impacts_.size() && !impacts_[i]) continue;
+    store_vector(&position_[i], width, load_vector<double>(&position_[donor], width));
+    store_vector(&velocity_[i], width, load_vector<double>(&velocity_[donor], width));
+    dynamics_.copy_parameters(donor, i);
+  }
+  has_new_impact_ = false;
+}
+
+}  // namespace orbnav

@@ -1,0 +1,117 @@
+#include "orbnav/propagate/propagate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "propagate/output_times.hpp"
+
+namespace orbnav {
+namespace {
+
+constexpr double kPastStart = 1e-3;
+
+/// One direction of a run.
+class Run {
+ public:
+  Run(const Model& model, const Request& request, const FlightOptions& options, const Columns& columns,
+      Trajectory& trajectory)
+      : request_(request), trajectory_(trajectory), flight_(model, options, columns), count_(columns.count()) {}
+
+  void fly(const State& initial, double end, Ending& ending) {
+    for (const Event& event : request_.events) {
+      require(event.function != nullptr, "an event has no function");
+      finders_.emplace_back(event.function->longest_gap()).restart(std::copysign(kPastStart, end));
+    }
+    flight_.start(0, end, {&initial, 1});
+    if (flight_.impact_time(0)) ending.reason = Ending::Reason::impact;
+    OutputTimes outputs(request_.times, end > 0);
+    try {
+      while (ending.reason == Ending::Reason::completed && flight_.advance()) take_step(outputs, ending);
+    } catch (const IntegrationError& error) {
+      ending.reason = Ending::Reason::failure;
+      ending.message = error.what();
+    }
+    std::vector<std::string>& notices = trajectory_.notices;
+    for (const std::string& notice : flight_.dynamics().instant().notices()) {
+      if (std::find(notices.begin(), notices.end(), notice) == notices.end()) notices.push_back(notice);
+    }
+  }
+
+ private:
+  void take_step(OutputTimes& outputs, Ending& ending) {
+    const Step& step = flight_.step();
+    ++trajectory_.steps;
+    ending.time = flight_.impact_time(0).value_or(step.end);
+    if (flight_.impact_time(0)) ending.reason = Ending::Reason::impact;
+    if (!finders_.empty() && ending.time != step.start) find_events(step, ending);
+    outputs.write_until(ending.time, [&](std::size_t index, double time) {
+      step.states(time, {&trajectory_.outputs[index * count_], count_});
+    });
+    step.states(ending.time, ending.columns);
+    if (request_.keep_arc) trajectory_.arc.add(step);
+  }
+
+  void find_events(const Step& step, Ending& ending) {
+    std::vector<Occurrence>& found = trajectory_.occurrences;
+    const auto earlier = std::ssize(found);
+    const double searched_to = ending.time;
+    for (std::size_t i = 0; i < finders_.size(); ++i) {
+      const Event& event = request_.events[i];
+      const CrossingFinder::Function value = [this, &event](double time) {
+        Instant& now = flight_.dynamics().instant();
+        now.move_to(time);
+        return event.function->value(now, flight_.step().state(0, time));
+      };
+      crossings_.clear();
+      finders_[i].search(value, step.start, searched_to, crossings_);
+      for (const auto [time, rising] : crossings_) {
+        if (!(rising ? event.rising : event.falling)) continue;
+        found.push_back({i, time, rising, step.state(0, time)});
+        if (event.stop && std::abs(time) <= std::abs(ending.time)) {
+          ending.reason = Ending::Reason::event;
+          ending.time = time;
+        }
+      }
+    }
+    const auto too_late = [&](const Occurrence& one) { return std::abs(one.time) > std::abs(ending.time); };
+    found.erase(std::remove_if(found.begin() + earlier, found.end(), too_late), found.end());
+  }
+
+  const Request& request_;
+  Trajectory& trajectory_;
+  Flight flight_;
+  std::size_t count_;
+  std::vector<CrossingFinder> finders_;
+  std::vector<Crossing> crossings_;
+};
+
+}  // namespace
+
+Trajectory propagate(const Model& model, const State& initial, const Request& request, const FlightOptions& options) {
+  const std::span<const double> times = request.times;
+  require(request.start <= 0 && 0 <= request.end, "the span must include time zero");
+  require_output_times(times);
+  require(times.empty() || (request.start <= times.front() && times.back() <= request.end),
+          "the output times must lie within the span");
+
+  const Columns columns{.partials = request.partials, .sensitivities = request.sensitivities};
+  std::vector<State> at_zero(columns.count());
+  at_zero[0] = initial;
+  for (std::size_t i = 0; request.partials && i < 3; ++i) at_zero[1 + i].position[i] = at_zero[4 + i].velocity[i] = 1;
+
+  Trajectory trajectory;
+  trajectory.backward.columns = trajectory.forward.columns = at_zero;
+  trajectory.outputs.resize(times.size() * at_zero.size());
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    if (times[i] == 0) std::copy(at_zero.begin(), at_zero.end(), &trajectory.outputs[i * at_zero.size()]);
+  }
+  if (request.end > 0) Run(model, request, options, columns, trajectory).fly(initial, request.end, trajectory.forward);
+  if (request.start < 0) {
+    Run(model, request, options, columns, trajectory).fly(initial, request.start, trajectory.backward);
+  }
+  std::stable_sort(trajectory.occurrences.begin(), trajectory.occurrences.end(),
+                   [](const Occurrence& a, const Occurrence& b) { return a.time < b.time; });
+  return trajectory;
+}
+
+}  // namespace orbnav

@@ -1,0 +1,66 @@
+#include "orbnav/propagate/stepper.hpp"
+
+#include <utility>
+
+#include "orbnav/math/require.hpp"
+
+namespace orbnav {
+namespace {
+
+const Model& required(const std::shared_ptr<const Model>& model) {
+  require(model != nullptr, "a stepper needs a model");
+  return *model;
+}
+
+}  // namespace
+
+Stepper::Stepper(std::shared_ptr<const Model> model, const State& initial, const FlightOptions& options, double time)
+    : model_(std::move(model)), flight_(required(model_), options), time_(time), state_(initial) {
+  model_->environment().require_time(time);
+  set_state(initial);
+}
+
+const State& Stepper::advance(double seconds) {
+  if (!(seconds >= 0)) refuse("a tick must be a number of seconds that is not negative, not " + show(seconds));
+  const double end = model_->environment().end();
+  const double tick = seconds + lost_time_;
+  double target = max(time_, time_ + tick);
+  if (target > end && target - end < 1e-12 * end) target = end;  // ticks that add up to the span, but for rounding
+  model_->environment().require_time(target);
+  if (has_impacted_ || target == time_) return state_;
+
+  // A host that disturbed this tick will likely disturb the next, so the step ends with the tick.
+  const double limit = disturbed_ ? target : end;
+  if (disturbed_) flight_.start(time_, end, {&state_, 1});
+  disturbed_ = true;  // stays so if a step throws, and the next call starts again from state_
+  while (flight_.time() < target && flight_.advance(limit)) {
+  }
+  disturbed_ = false;
+
+  const double impact = flight_.impact_time(0).value_or(std::numeric_limits<double>::infinity());
+  has_impacted_ = impact <= target;
+  lost_time_ = tick - (target - time_);
+  if (impact > time_) state_ = flight_.step().state(0, min(target, impact));
+  time_ = min(target, impact);
+  return state_;
+}
+
+void Stepper::burn(const Vector& delta_v, LocalFrame frame) {
+  set_state({state_.position, state_.velocity + from_axes(local_axes(frame, state_.position, state_.velocity), delta_v)});
+}
+
+void Stepper::set_state(const State& state) {
+  require_finite("a position", norm(state.position));
+  require_finite("a velocity", norm(state.velocity));
+  state_ = state;
+  disturbed_ = true;
+  has_impacted_ = false;
+}
+
+void Stepper::set_external_acceleration(const Vector& acceleration) {
+  require_finite("an acceleration", norm(acceleration));
+  flight_.dynamics().external_acceleration = acceleration;
+  disturbed_ = true;
+}
+
+}  // namespace orbnav
