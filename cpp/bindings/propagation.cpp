@@ -30,7 +30,12 @@ py::tuple ending_of(Ending& ending) {
 py::tuple propagate_one(const Model& model, const State& initial, const IntegratorOptions& integrator, double start,
                         double end, const Array& times, std::vector<Event> events, bool keep_arc,
                         const std::optional<std::vector<std::size_t>>& sensitivities) {
-  const Request request{start,    end, span_of(times), std::move(events), keep_arc, sensitivities.has_value(),
+  const Request request{start,
+                        end,
+                        span_of(times),
+                        std::move(events),
+                        keep_arc,
+                        sensitivities.has_value(),
                         sensitivities.value_or(std::vector<std::size_t>{})};
   Trajectory trajectory;
   {
@@ -137,10 +142,12 @@ const Area area("propagation", [](py::module_& module) {
       .def(py::init<std::shared_ptr<const Model>, const State&, const IntegratorOptions&, double>())
       .def("advance", &GuardedStepper::advance)
       .def("set_state", [](GuardedStepper& self, const State& state) { self.idle().set_state(state); })
-      .def("set_external_acceleration",
-           [](GuardedStepper& self, const Vector& acceleration) { self.idle().set_external_acceleration(acceleration); })
+      .def(
+          "set_external_acceleration",
+          [](GuardedStepper& self, const Vector& acceleration) { self.idle().set_external_acceleration(acceleration); })
       .def("external_acceleration", [](GuardedStepper& self) { return self.idle().external_acceleration(); })
-      .def("burn", [](GuardedStepper& self, const Vector& delta_v, LocalFrame frame) { self.idle().burn(delta_v, frame); })
+      .def("burn",
+           [](GuardedStepper& self, const Vector& delta_v, LocalFrame frame) { self.idle().burn(delta_v, frame); })
       .def("time", [](GuardedStepper& self) { return self.idle().time(); })
       .def("state", [](GuardedStepper& self) { return self.idle().state(); })
       .def("mass", [](GuardedStepper& self) { return self.idle().mass(); })

@@ -2,8 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ def finite(name: str, value: object) -> float:
     """Return a real number as a float."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, float | numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300:
+    if isinstance(value, float | numbers.Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300:
         return float(value)
     raise InputError(f"{name} must be a finite number, not {value!r}")
 
@@ -93,3 +93,13 @@ def settle(frozen: object, **values: object) -> None:
     """Store checked values in a frozen dataclass, from its __post_init__."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)
+
+
+def items(name: str, value: object, kind: type = object) -> tuple[Any, ...]:
+    """Return the members of a list, each an instance of `kind`. A lone string is not a list."""
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        raise InputError(f"{name} must be a list, not {value!r:.60}")
+    members = tuple(value)
+    for member in members:
+        instance(f"each of {name}", member, kind)
+    return members

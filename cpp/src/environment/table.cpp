@@ -55,7 +55,8 @@ Table Table::fit(double start, double end, std::size_t channels, std::span<const
       // Fitting the change within the piece keeps a large value's rounding out of the higher powers.
       for (std::size_t power = 0; power < kTerms; ++power) {
         for (std::size_t i = 1; i < kTerms; ++i) {
-          coefficients[at + power * channels] += matrix[power * kTerms + i] * (samples[at + i * channels] - samples[at]);
+          coefficients[at + power * channels] +=
+              matrix[power * kTerms + i] * (samples[at + i * channels] - samples[at]);
         }
       }
       coefficients[at] += samples[at];

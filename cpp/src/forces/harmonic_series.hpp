@@ -84,7 +84,8 @@ ORBNAV_INLINE const double* add_column(const double* row, int count, std::size_t
 }
 
 template <class Scalar, class Factor>
-ORBNAV_INLINE void multiply_complex(Scalar& real, Scalar& imaginary, const Factor& by_real, const Factor& by_imaginary) {
+ORBNAV_INLINE void multiply_complex(Scalar& real, Scalar& imaginary, const Factor& by_real,
+                                    const Factor& by_imaginary) {
   const Scalar product = real * by_real - imaginary * by_imaginary;
   imaginary = real * by_imaginary + imaginary * by_real;
   real = product;

@@ -71,8 +71,8 @@ class GaussJackson final : public Integrator {
         too_long_("a Gauss-Jackson step of " + show(step_size) +
                   " s is too long for this orbit (its corrector moves by over 1e-6 of the radius), so the result is "
                   "inaccurate: shorten the step, or use rk78") {
-    for (Buffer* buffer : {&position_, &velocity_, &old_position_, &old_velocity_, &predicted_, &expected_, &first_sum_,
-                           &second_sum_}) {
+    for (Buffer* buffer :
+         {&position_, &velocity_, &old_position_, &old_velocity_, &predicted_, &expected_, &first_sum_, &second_sum_}) {
       buffer->resize(padded(size_));
     }
     history_.resize(kPoints * padded(size_));
@@ -126,7 +126,8 @@ class GaussJackson final : public Integrator {
       // The sums start from the middle point, where the formulas are most accurate.
       for (std::size_t i = 0; i < size_; ++i) {
         first_sum_[i] = old_velocity_[i] / h - weighted<double>(kMiddleVelocity, i);
-        second_sum_[i] = old_position_[i] / (h * h) + (kMiddle + 1) * first_sum_[i] - weighted<double>(kMiddlePosition, i);
+        second_sum_[i] =
+            old_position_[i] / (h * h) + (kMiddle + 1) * first_sum_[i] - weighted<double>(kMiddlePosition, i);
       }
     }
     return step;

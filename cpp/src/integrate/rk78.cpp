@@ -41,7 +41,6 @@ const Step& Rk78::step(double limit) {
   static const DenseFormula formula(std::array{0., 1. / 6, 1. / 3, 1. / 2, 2. / 3, 5. / 6, 1.}, true);
   static constexpr Row kError{41. / 840, 0, 0, 0, 0, 0, 0, 0, 0, 0, 41. / 840, -41. / 840, -41. / 840};
 
-
   begin_step();
   if (step_size_ == 0) step_size_ = first_step_size();
   const double remaining = limit - step_.start;

@@ -54,9 +54,9 @@ class RungeKutta : public Integrator {
   using Row = std::array<double, kStages>;
 
   explicit RungeKutta(System& system) : system_(system), size_(3 * system.width()) {
-    for (Buffer* buffer : {&start_.position, &start_.velocity, &end_.position, &end_.velocity, &end_acceleration_,
-                           &stage_position_, &stage_velocity_, &position_increment_, &velocity_increment_,
-                           &lost_position_, &lost_velocity_}) {
+    for (Buffer* buffer :
+         {&start_.position, &start_.velocity, &end_.position, &end_.velocity, &end_acceleration_, &stage_position_,
+          &stage_velocity_, &position_increment_, &velocity_increment_, &lost_position_, &lost_velocity_}) {
       buffer->resize(padded(size_));
     }
     for (Buffer& stage : stages_) stage.resize(padded(size_));

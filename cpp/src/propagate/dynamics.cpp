@@ -101,7 +101,8 @@ void Dynamics::reaccelerate(double /*time*/, const double* predicted, const doub
 void Dynamics::add_terms(Terms terms, const double* position, const double* velocity, double* acceleration) {
   if (columns_.partials) return add_terms_with_partials(terms, position, velocity, acceleration);
   for (const Model::Term* term : terms) {
-    term->force->add(now_, {width_, position, velocity, parameters_.data() + term->first_parameter * width_, acceleration});
+    term->force->add(now_,
+                     {width_, position, velocity, parameters_.data() + term->first_parameter * width_, acceleration});
   }
 }
 

@@ -52,7 +52,8 @@ Ensemble propagate_many(const Model& model, const EnsembleRequest& request, cons
   ensemble.states.assign(members * times.size(), {{kNan, kNan, kNan}, {kNan, kNan, kNan}});
   ensemble.impact_times.assign(members, kNan);
   for (std::size_t k = 0; k < times.size(); ++k) {
-    for (std::size_t i = 0; times[k] == 0 && i < members; ++i) ensemble.states[i * times.size() + k] = request.states[i];
+    for (std::size_t i = 0; times[k] == 0 && i < members; ++i)
+      ensemble.states[i * times.size() + k] = request.states[i];
   }
 
   std::mutex mutex;

@@ -222,7 +222,8 @@ void Flight::look_for_impact(std::size_t member) {
 void Flight::replace_fallen() {
   take_over_state();
   const std::size_t width = dynamics_.width();
-  const auto donor = static_cast<std::size_t>(std::find(impacts_.begin(), impacts_.end(), std::nullopt) - impacts_.begin());
+  const auto donor =
+      static_cast<std::size_t>(std::find(impacts_.begin(), impacts_.end(), std::nullopt) - impacts_.begin());
   for (std::size_t i = 0; i < width; ++i) {
     if (i < impacts_.size() && !impacts_[i]) continue;
     store_vector(&position_[i], width, load_vector<double>(&position_[donor], width));

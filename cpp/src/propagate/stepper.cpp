@@ -46,7 +46,8 @@ const State& Stepper::advance(double seconds) {
 }
 
 void Stepper::burn(const Vector& delta_v, LocalFrame frame) {
-  set_state({state_.position, state_.velocity + from_axes(local_axes(frame, state_.position, state_.velocity), delta_v)});
+  set_state(
+      {state_.position, state_.velocity + from_axes(local_axes(frame, state_.position, state_.velocity), delta_v)});
 }
 
 void Stepper::set_state(const State& state) {

@@ -8,10 +8,10 @@ import astropy_iers_data
 import erfa
 import numpy as np
 
+from orbnav.axes import ARCSEC
 from orbnav.checks import Floats
 from orbnav.errors import warn
 
-ARCSEC = np.pi / 648_000
 FIRST_UTC_MJD = 36934  # 1960-01-01
 FIRST_LEAP_MJD = 41317  # 1972-01-01
 
@@ -58,19 +58,20 @@ def _orientation_table() -> tuple[float, Floats]:
     return table[0, 0], np.pad(values, ((1, 2), (0, 0)), mode="edge")
 
 
-def earth_orientation(mjd: Floats) -> Floats:
+def earth_orientation(mjd: Floats, quiet: bool = False) -> Floats:
     """Return rows of pole x and y (rad), UT1 - TAI (s), dX and dY (rad) at the dates `mjd`, of shape (N,).
 
-    Outside the table the nearest values are held, with a warning. There are no subdaily terms.
+    Outside the table the nearest values are held, with a warning unless `quiet`. There are no subdaily terms.
     """
     first, table = _orientation_table()
     days, last = mjd - first, len(table) - 4
     if days.size and (days.min() < 0 or days.max() > last):
-        start, end = (date(1858, 11, 17) + timedelta(first + day) for day in (0, last))
-        warn(
-            f"Earth orientation is known from {start} to {end}; outside that, polar motion and UT1 - TAI keep the "
-            "table's nearest values (pip install -U astropy-iers-data extends it)"
-        )
+        if not quiet:
+            start, end = (date(1858, 11, 17) + timedelta(first + day) for day in (0, last))
+            warn(
+                f"Earth orientation is known from {start} to {end}; outside that, polar motion and UT1 - TAI keep the "
+                "table's nearest values (pip install -U astropy-iers-data extends it)"
+            )
         days = np.clip(days, 0, last)
     index = days.astype(np.intp)
     weights = (days - index)[:, None] ** _FOUR @ _CUBIC

@@ -13,8 +13,6 @@ from orbnav.errors import InputError
 from orbnav.time import scales, text
 from orbnav.time.scales import DAY, J2000_JD, J2000_MJD, SCALES
 
-EpochLike: TypeAlias = "Epoch | str | date | np.datetime64 | np.ndarray | Sequence[Epoch | str | date | np.datetime64]"
-
 _MJD_TO_JD = 2400000.5
 _FIRST_SECOND = (text.mjd_of(date.min) + 1 - J2000_MJD) * DAY
 _LAST_SECOND = (text.mjd_of(date.max) - J2000_MJD) * DAY
@@ -40,7 +38,7 @@ class Epoch:
     _fraction: Floats
     _scale: str
 
-    def __init__(self, value: EpochLike, scale: str = "UTC") -> None:
+    def __init__(self, value: "EpochLike", scale: str = "UTC") -> None:
         scale = checks.choice("time scale", scale, SCALES)
         if isinstance(value, np.ndarray | np.datetime64) and value.dtype.kind == "M":
             value = Epoch._from_reading(scale, *text.read_datetime64(np.asarray(value)))
@@ -188,7 +186,7 @@ class Epoch:
     __radd__ = __add__
 
     @overload
-    def __sub__(self, other: "Epoch") -> Floats: ...  # type: ignore[overload-overlap]
+    def __sub__(self, other: "Epoch") -> Floats: ...
     @overload
     def __sub__(self, other: ArrayLike | timedelta) -> "Epoch": ...
     def __sub__(self, other: "Epoch | ArrayLike | timedelta") -> "Floats | Epoch":
@@ -239,6 +237,9 @@ class Epoch:
 
     def __repr__(self) -> str:
         return f"<Epoch: {self}>" if self.shape else f"Epoch('{self}')"
+
+
+EpochLike: TypeAlias = Epoch | str | date | np.datetime64 | np.ndarray | Sequence[Epoch | str | date | np.datetime64]
 
 
 def _as_seconds(span: ArrayLike | timedelta) -> Floats:

@@ -17,7 +17,7 @@ _PIECE_NODES = 12
 def _fit(nodes: int) -> tuple[Floats, Floats]:
     """Chebyshev nodes on [0, 1], and the matrix from values there to coefficients."""
     points = chebyshev.chebpts1(nodes)
-    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, nodes - 1))
+    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, nodes - 1)).astype(float)
 
 
 def sample_sparsely(series: Callable[[Floats], Floats], days: Floats) -> Floats:

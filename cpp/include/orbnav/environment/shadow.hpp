@@ -12,7 +12,7 @@ namespace orbnav {
 /// The Sun and an occulting body as the spacecraft sees them: two discs.
 template <class Scalar>
 struct Discs {
-  Vector3<Scalar> to_sun, to_body;  ///< unit vectors
+  Vector3<Scalar> to_sun, to_body;              ///< unit vectors
   Scalar sin_sun, cos_sun, sin_body, cos_body;  ///< of the angular radii
 
   /// Positive where the discs are apart: in full sunlight.

@@ -8,8 +8,8 @@
 #include <memory>
 #include <utility>
 
-#include "orbnav/forces/force_model.hpp"
 #include "orbnav/forces/drag_options.hpp"
+#include "orbnav/forces/force_model.hpp"
 #include "orbnav/math/require.hpp"
 
 namespace orbnav {

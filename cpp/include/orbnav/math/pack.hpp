@@ -17,11 +17,11 @@ namespace detail {
 template <int W>
 struct Registers;
 // GCC cannot take a vector's size from a template parameter. `Memory` may alias an array of doubles.
-#define ORBNAV_REGISTERS(W)                                                    \
-  template <>                                                                  \
-  struct Registers<W> {                                                        \
-    using Bits [[gnu::vector_size(8 * (W)), gnu::aligned(8)]] = std::uint64_t; \
-    using Lanes [[gnu::vector_size(8 * (W)), gnu::aligned(8)]] = double;       \
+#define ORBNAV_REGISTERS(W)                                                               \
+  template <>                                                                             \
+  struct Registers<W> {                                                                   \
+    using Bits [[gnu::vector_size(8 * (W)), gnu::aligned(8)]] = std::uint64_t;            \
+    using Lanes [[gnu::vector_size(8 * (W)), gnu::aligned(8)]] = double;                  \
     using Memory [[gnu::vector_size(8 * (W)), gnu::aligned(8), gnu::may_alias]] = double; \
   }
 ORBNAV_REGISTERS(2);
@@ -96,7 +96,9 @@ struct Pack {
   ORBNAV_INLINE Pack& operator-=(const Pack& b) { return *this = *this - b; }
   ORBNAV_INLINE Pack& operator*=(const Pack& b) { return *this = *this * b; }
 
-  ORBNAV_INLINE friend Mask<W> operator<(const Pack& a, const Pack& b) { return Mask<W>(reinterpret_cast<typename Mask<W>::Lanes>(a.lanes < b.lanes)); }
+  ORBNAV_INLINE friend Mask<W> operator<(const Pack& a, const Pack& b) {
+    return Mask<W>(reinterpret_cast<typename Mask<W>::Lanes>(a.lanes < b.lanes));
+  }
   ORBNAV_INLINE friend Mask<W> operator>(const Pack& a, const Pack& b) { return b < a; }
   ORBNAV_INLINE friend Pack select(const Mask<W>& condition, const Pack& a, const Pack& b) {
     using Bits = typename Mask<W>::Lanes;

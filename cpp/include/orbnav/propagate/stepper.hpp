@@ -13,8 +13,7 @@ namespace orbnav {
 /// Each thread needs its own.
 class Stepper {
  public:
-  Stepper(std::shared_ptr<const Model> model, const State& initial, const FlightOptions& options = {},
-          double time = 0);
+  Stepper(std::shared_ptr<const Model> model, const State& initial, const FlightOptions& options = {}, double time = 0);
 
   /// Moves on by `seconds` (not negative), or to the impact if that comes first. Throws IntegrationError.
   const State& advance(double seconds);

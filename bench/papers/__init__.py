@@ -1,0 +1,1 @@
+"""Repeat the four papers, and print each published figure beside ours."""

@@ -1,0 +1,5 @@
+import sys
+
+from orbnav.cli import main
+
+sys.exit(main())

@@ -1,0 +1,5 @@
+"""The `orbnav` command."""
+
+from orbnav.cli.main import main
+
+__all__ = ["main"]

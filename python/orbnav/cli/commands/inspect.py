@@ -1,0 +1,26 @@
+"""Say what a file holds, judged by its content."""
+
+import argparse
+import json
+from pathlib import Path
+
+from orbnav.formats.detect import describe
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="any file that orbnav reads")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    facts = describe(arguments.file)
+    if arguments.json:
+        print(json.dumps(facts, indent=2))
+        return 0
+    width = max(map(len, facts)) + 2
+    for key, value in facts.items():
+        if isinstance(value, dict):
+            value = [f"{name}: {item}" for name, item in value.items()]
+        if value not in (None, []):
+            print(f"{key:{width}}{', '.join(map(str, value)) if isinstance(value, list) else value}")
+    return 0

@@ -1,0 +1,85 @@
+"""Fly a scenario's orbit, and write it as CSV or OEM."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.errors import InputError, RunError
+from orbnav.formats.output import write_csv
+from orbnav.frames.transform import frame_name, require_inertial
+from orbnav.propagation import Trajectory
+from orbnav.propagation.writing import COLUMN_GROUPS, OEM_SUFFIXES, STATE_COLUMNS, column_groups
+from orbnav.scenario import Scenario
+from orbnav.time import Epoch
+
+_EVENTS_SHOWN = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, help="a TOML file")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=".csv, or .oem or .xml for a CCSDS OEM")
+    parser.add_argument("--columns", metavar="LIST", help=f"more CSV columns, among {','.join(COLUMN_GROUPS)}")
+    parser.add_argument("--events", type=Path, metavar="FILE", help="write the events found, as CSV")
+    add_plot(parser)
+
+
+def _write_events(path: Path, trajectory: Trajectory) -> None:
+    events = trajectory.events
+    elapsed = np.array([one.elapsed for one in events])
+    states = trajectory.at(elapsed) / 1e3
+    write_csv(
+        path,
+        {
+            "epoch": Epoch.concatenate([one.epoch for one in events]),
+            "elapsed_s": elapsed,
+            "event": [one.description for one in events],
+            **dict(zip(STATE_COLUMNS, states.T, strict=True)),
+        },
+    )
+
+
+def _summarize(trajectory: Trajectory) -> None:
+    final = trajectory.states[-1] / 1e3
+    print(f"{len(trajectory.elapsed)} states about {trajectory.center} in {trajectory.frame}, from {trajectory.epoch}")
+    print(f"end       {trajectory.epoch + trajectory.elapsed[-1]}")
+    print(f"position  {' '.join(f'{x:.6f}' for x in final[:3])} km")
+    print(f"velocity  {' '.join(f'{x:.9f}' for x in final[3:])} km/s")
+    for one in trajectory.events[:_EVENTS_SHOWN]:
+        print(f"event     {one.epoch.iso(3)}  {one.description}")
+    if len(trajectory.events) > _EVENTS_SHOWN:
+        print(f"          and {len(trajectory.events) - _EVENTS_SHOWN} more; --events FILE writes them all")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    scenario = Scenario.load(arguments.scenario)
+    outputs = ("output", "events", "plot")
+    check_outputs(arguments, arguments.scenario, *outputs)
+    settings = scenario._sections.propagation
+    columns = column_groups(arguments.columns.split(",") if arguments.columns else settings.columns)
+    if arguments.output and arguments.output.suffix.lower() in OEM_SUFFIXES:
+        if arguments.columns:
+            raise InputError("an OEM cannot hold more columns: write a CSV, or leave --columns out")
+        columns = []
+    if "elements" in columns:
+        require_inertial(frame_name(settings.output_frame), "elements")
+
+    failure = None
+    try:
+        trajectory = scenario.propagate()
+    except RunError as error:
+        trajectory, failure = error.partial, error
+    if arguments.output:
+        trajectory.save(arguments.output, columns=columns, name=scenario._sections.spacecraft.name)
+    if arguments.events:
+        _write_events(arguments.events, trajectory)
+    if arguments.plot:
+        trajectory.plot(arguments.plot)
+    if str(arguments.output) != "/dev/stdout":
+        _summarize(trajectory)
+        for path in filter(None, (getattr(arguments, option) for option in outputs)):
+            print(f"wrote     {path}")
+    if failure:
+        raise failure
+    return 0

@@ -1,0 +1,137 @@
+"""The Ephemeris class."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from orbnav.bodies import CENTERS, body_name, center_name
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike, find
+from orbnav.ephemeris import low_precision, mars_moons
+from orbnav.ephemeris.kernels import load_kernel, require_finite
+from orbnav.ephemeris.packaged import PACKAGES, load_package
+from orbnav.ephemeris.segments import LIBRATIONS, Segment, covering
+from orbnav.errors import InputError, unknown
+from orbnav.time import Epoch, EpochLike, Moments
+
+NAMES = (*PACKAGES, "analytic")
+_BODY_NAMES = {code: name for name, code in CENTERS.items()} | {LIBRATIONS: "the Moon's librations"}
+_LONGEST_CHAIN = 20
+
+
+def _by_target(segments: Iterable[Segment]) -> dict[int, list[Segment]]:
+    links: dict[int, list[Segment]] = {}
+    for segment in segments:
+        links.setdefault(segment.target, []).append(segment)
+    return links
+
+
+@cache
+def _built_in_links(package: str, analytic: bool) -> dict[int, list[Segment]]:
+    links = _by_target((*load_package(package).segments, *mars_moons.SEGMENTS))
+    return links | _by_target(low_precision.SEGMENTS if analytic else ())
+
+
+class Ephemeris:
+    """Geometric positions of the Sun, the planets, the Moon, Phobos and Deimos, in ICRF axes.
+
+    `sources` are "de421" (the default) or "de405"; "analytic", for a low-precision Sun and Moon; and any SPK or lunar
+    PCK files. A body in a kernel comes from the kernels alone, a later one first. The other bodies, and every GM, come
+    from DE421 or DE405, and Phobos and Deimos from an analytic theory.
+
+    >>> round(float(np.linalg.norm(Ephemeris().state("moon", "2024-01-01", center="earth")[:3])) / 1e6)
+    405
+    """
+
+    def __init__(self, *sources: PathLike) -> None:
+        names = [source.lower() for source in sources if isinstance(source, str) and source.lower() in NAMES]
+        files = [source for source in sources if not (isinstance(source, str) and source.lower() in NAMES)]
+        for file in files:
+            if isinstance(file, str) and file.isalnum() and not Path(file).exists():
+                raise unknown("ephemeris", file, NAMES)
+        packages = [name for name in names if name in PACKAGES] or ["de421"]
+        if len(set(packages)) > 1:
+            raise InputError("an ephemeris is built on de421 or on de405, not both: remove one")
+        paths = tuple(find(file) for file in files)
+        self.__setstate__(
+            (packages[0], "analytic" in names, paths, [one for path in paths for one in load_kernel(path)])
+        )
+
+    # Kernels travel by value, so that a worker on another machine needs no copy of the files.
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._package, self._analytic, self._paths, self._kernel_segments
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._package: str = state[0]
+        self._analytic: bool = state[1]
+        self._paths: tuple[Path, ...] = state[2]
+        self._kernel_segments: list[Segment] = state[3]
+        self._links = _built_in_links(self._package, self._analytic) | _by_target(self._kernel_segments)
+
+    @property
+    def sources(self) -> tuple[str | Path, ...]:
+        """The names and the kernel files that it is made of."""
+        return (self._package, *["analytic"] * self._analytic, *self._paths)
+
+    def gm(self, body: str) -> float:
+        """Return a body's GM in m^3/s^2; a planet's beyond the Earth includes its moons."""
+        name = body_name(body)
+        return mars_moons.GM.get(name) or load_package(self._package).gm[name]
+
+    def state(self, body: str, epochs: EpochLike, center: str) -> Floats:
+        """Return the position and velocity of `body` from `center`: (6,) for one epoch, or (N, 6)."""
+        epochs = Epoch(epochs)
+        states = self._states(center_name(body), Moments.of(epochs), center_name(center), rates=True)
+        return states.reshape(*epochs.shape, 6)
+
+    def _states(self, body: str, moments: Moments, center: str, rates: bool = False) -> Floats:
+        """(N, 3) positions, or (N, 6) with the velocities."""
+        above_center = self._ancestors(CENTERS[center])
+        # Stopping at the nearest common centre keeps the rounding of solar distances out of lunar ones.
+        root = next((code for code in self._ancestors(CENTERS[body]) if code in above_center), 0)
+        if CENTERS[body] == root == CENTERS[center]:
+            return np.zeros((len(moments.tt), 6 if rates else 3))
+        if CENTERS[center] == root:
+            return self._from(root, CENTERS[body], moments.origin, moments.tdb, rates)
+        of_center = self._from(root, CENTERS[center], moments.origin, moments.tdb, rates)
+        return self._from(root, CENTERS[body], moments.origin, moments.tdb, rates) - of_center
+
+    def _ancestors(self, code: int) -> list[int]:
+        chain = [code]
+        while chain[-1] in self._links and len(chain) <= _LONGEST_CHAIN:
+            chain.append(self._links[chain[-1]][-1].center)
+        return chain
+
+    def _from(self, root: int, target: int, origin: float, offsets: Floats, rates: bool, depth: int = 0) -> Floats:
+        states = np.zeros((len(offsets), 6 if rates else 3))
+        if target == root:
+            return states
+        if target == 0:
+            return -self._from(0, root, origin, offsets, rates, depth + 1)
+        if target not in self._links or depth > _LONGEST_CHAIN:
+            raise InputError(f"the kernels of {self!r} do not tie body {target} to the solar system: add its kernel")
+        for segment, rows in covering(self._links[target], _BODY_NAMES.get(target, f"body {target}"), origin, offsets):
+            states[rows] = segment.series(origin, offsets[rows], rates)
+            if segment.center != root:
+                states[rows] += self._from(root, segment.center, origin, offsets[rows], rates, depth + 1)
+            if self._paths:
+                require_finite(states, segment)
+        return states
+
+    def _librations(self, moments: Moments) -> Floats:
+        """(N, 3) Euler angles, 3-1-3, from ICRF to the Moon's principal axes."""
+        angles = np.empty((len(moments.tt), 3))
+        for segment, rows in covering(self._links[LIBRATIONS], _BODY_NAMES[LIBRATIONS], moments.origin, moments.tdb):
+            angles[rows] = require_finite(segment.series(moments.origin, moments.tdb[rows], False), segment)
+        return angles
+
+    @property
+    def _principal_axes(self) -> int:
+        """NAIF's code for the frame of the librations."""
+        return self._links[LIBRATIONS][-1].center
+
+    def __repr__(self) -> str:
+        return f"Ephemeris({', '.join(repr(str(source)) for source in self.sources)})"

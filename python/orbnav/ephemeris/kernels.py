@@ -1,0 +1,84 @@
+"""A user's SPICE kernels: SPK for positions, and binary PCK for the Moon's librations."""
+
+import struct
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from orbnav.axes import ARCSEC, OBLIQUITY, about_x, about_y, about_z
+from orbnav.checks import Floats
+from orbnav.ephemeris.segments import LIBRATIONS, Chebyshev, Segment, Series, Unusable
+from orbnav.errors import InputError
+
+_MAX_SEGMENTS = 1_000_000
+# SPICE's built-in inertial frames, from code 1.
+_FRAME_NAMES = (
+    *("J2000", "B1950", "FK4", "DE-118", "DE-96", "DE-102", "DE-108", "DE-111", "DE-114", "DE-122", "DE-125"),
+    *("DE-130", "GALACTIC", "DE-200", "DE-202", "MARSIAU", "ECLIPJ2000", "ECLIPB1950", "DE-140", "DE-142", "DE-143"),
+)
+# IAU 1976 precession from B1950 to J2000; FK4 and DE-118 differ from it by their equinoxes.
+_FROM_B1950 = (
+    about_z(-1153.04066200330 * ARCSEC) @ about_y(1002.26108439117 * ARCSEC) @ about_z(-1152.84248596724 * ARCSEC)
+)
+_TO_ICRF: dict[int, Floats | float] = {
+    1: 1.0,
+    2: _FROM_B1950,
+    3: _FROM_B1950 @ about_z(-0.525 * ARCSEC),
+    4: _FROM_B1950 @ about_z(-0.53155 * ARCSEC),
+    17: about_x(-OBLIQUITY),
+}
+
+
+def _frame_name(code: int) -> str:
+    return f"{_FRAME_NAMES[code - 1]} (code {code})" if 1 <= code <= len(_FRAME_NAMES) else f"code {code}"
+
+
+def _series(daf: Any, what: str, values: tuple[Any, ...], frames: dict[int, Floats | float]) -> Series:
+    start, end, *_, frame, kind, first_word, last_word = values
+    if frame not in frames:
+        usable = ", ".join(_FRAME_NAMES[code - 1] for code in frames)
+        return Unusable(f"{what} is in the frame {_frame_name(frame)}: only these can be read: {usable}")
+    if kind not in (2, 3):
+        return Unusable(f"{what} is of segment type {kind}: only Chebyshev segments (types 2 and 3) can be read")
+    first, interval, size, count = daf.read_array(last_word - 3, last_word).tolist()
+    records = daf.map_array(first_word, last_word - 4).astype(float, copy=False).reshape(int(count), int(size))
+    if not (interval > 0 and first - 1 <= start and end <= first + count * interval + 1):
+        raise ValueError("its records do not span their segment")
+    return Chebyshev(records[:, 2:].reshape(int(count), 3 if kind == 2 else 6, -1), first, interval, frames[frame])
+
+
+def load_kernel(path: Path) -> list[Segment]:
+    """Return every segment of a kernel, in its order."""
+    from jplephem.daf import DAF
+
+    try:
+        with path.open("rb") as file:
+            daf = DAF(file)
+            summaries = [values for _, values in islice(daf.summaries(), _MAX_SEGMENTS)]
+            if (daf.nd, daf.ni) not in ((2, 5), (2, 6)) or not 0 < len(summaries) < _MAX_SEGMENTS:
+                raise ValueError("it holds neither positions nor orientations")
+            if daf.ni == 6:
+                frames = {code: 1e3 * matrix for code, matrix in _TO_ICRF.items()}
+                return [
+                    Segment(
+                        path.name, one[2], one[3], one[0], one[1], _series(daf, f"body {one[2]} in {path}", one, frames)
+                    )
+                    for one in summaries
+                ]
+            if not all(31000 <= one[2] < 32000 for one in summaries):
+                raise ValueError("it orients a body other than the Moon")
+            return [
+                Segment(path.name, LIBRATIONS, one[2], one[0], one[1], _series(daf, str(path), one, {1: 1.0}))
+                for one in summaries
+            ]
+    except (OSError, ValueError, TypeError, OverflowError, MemoryError, struct.error) as error:
+        raise InputError(f"cannot use {path} as an SPK or a lunar PCK kernel: {error}") from None
+
+
+def require_finite(values: Floats, segment: Segment) -> Floats:
+    """Return a segment's values; a damaged kernel may hold anything."""
+    if not np.isfinite(values).all():
+        raise InputError(f"the ephemeris {segment.source} gives values that are not finite: the file is damaged")
+    return values

@@ -1,0 +1,59 @@
+"""Atmospheric drag."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Self
+
+from orbnav import _core, checks
+from orbnav.errors import InputError
+from orbnav.forces.atmospheres import Atmosphere
+from orbnav.forces.force import Force, require_one_area
+from orbnav.forces.surroundings import Surroundings
+
+
+@dataclass(frozen=True)
+class Drag(Force):
+    """Drag in air that turns with the central body.
+
+    Give `area` (m^2), which is divided by the orbit's mass as burns change it, or a constant `area_to_mass` (m^2/kg).
+    """
+
+    atmosphere: Atmosphere
+    _: KW_ONLY
+    cd: float
+    area: float | None = None
+    area_to_mass: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.instance("atmosphere", self.atmosphere, Atmosphere)
+        checks.finite("cd", self.cd)  # a fit may take it below zero
+        require_one_area("drag", area=self.area, area_to_mass=self.area_to_mass)
+        checks.positive("the drag area", self.area_to_mass if self.area is None else self.area)
+
+    @property
+    def name(self) -> str:
+        return "drag"
+
+    def _bodies(self, center: str) -> tuple[str, ...]:
+        return self.atmosphere._bodies
+
+    @property
+    def _needs_mass(self) -> bool:
+        return self.area is not None
+
+    @property
+    def _parameters(self) -> tuple[str, ...]:
+        return ("cd",)
+
+    def _with_parameters(self, values: Sequence[float]) -> Self:
+        return replace(self, cd=float(values[0]))
+
+    def _build(self, surroundings: Surroundings) -> "_core.forces.Force":
+        owner = self.atmosphere._body
+        if owner not in (None, surroundings.center):
+            raise InputError(
+                f"{type(self.atmosphere).__name__} is an atmosphere of {owner}, but the orbit is about "
+                f"{surroundings.center}: choose another atmosphere"
+            )
+        options = _core.forces.DragOptions(self.cd, self.area or self.area_to_mass or 0.0, self.area is None)
+        return self.atmosphere._drag(surroundings, options)

@@ -1,0 +1,57 @@
+"""What every force has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Self
+
+from orbnav import _core, checks
+from orbnav.errors import InputError
+from orbnav.forces.surroundings import Surroundings
+
+LOCAL_FRAMES = ("ICRF", "RTN", "VNB")
+
+
+class Force(ABC):
+    """A perturbation. A force is an immutable description, which each run turns into its counterpart in the core."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """Its label in results."""
+
+    @abstractmethod
+    def _build(self, surroundings: Surroundings) -> "_core.forces.Force | None":
+        """Return the core's force, or None if it adds nothing."""
+
+    def _bodies(self, center: str) -> tuple[str, ...]:
+        """The bodies whose positions it needs."""
+        return ()
+
+    @property
+    def _turns_with_body(self) -> bool:
+        """Whether it depends on the central body's longitudes."""
+        return False
+
+    @property
+    def _needs_mass(self) -> bool:
+        return False
+
+    @property
+    def _parameters(self) -> tuple[str, ...]:
+        """The names of the core force's parameters, in its order."""
+        return ()
+
+    def _with_parameters(self, values: Sequence[float]) -> Self:
+        """Return the force with other values of its parameters."""
+        return self
+
+
+def local_frame(name: object) -> str:
+    """Return the name of the axes in which a burn or an attitude is given."""
+    return checks.choice("local frame", name, LOCAL_FRAMES)
+
+
+def require_one_area(force: str, **areas: object) -> None:
+    """Refuse a force that is given none of these areas, or more than one."""
+    if sum(area is not None for area in areas.values()) != 1:
+        raise InputError(f"{force} needs exactly one of {', '.join(areas)}")

@@ -1,0 +1,75 @@
+"""The tables that the core is given for one span of time."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from orbnav import _core, limits
+from orbnav.bodies import BODIES, body_name
+from orbnav.checks import Floats
+from orbnav.environment import Environment
+from orbnav.errors import InputError
+from orbnav.frames import rotation
+from orbnav.gravity import GravityField
+from orbnav.time import DAY, Epoch, Moments
+
+# Pieces of a day follow every body to a millimetre, but for these two.
+_PIECE_SECONDS = {"phobos": 2700.0, "deimos": 14400.0}
+
+
+class Surroundings:
+    """The central body and the `bodies` around it, from `start` to `end` seconds after `epoch`.
+
+    `field` is the central body's gravity field, if the run has one; it brings the central GM. `turning` says that
+    something depends on the central body's longitudes, and not only on its pole.
+    """
+
+    def __init__(
+        self,
+        center: str,
+        epoch: Epoch,
+        start: float,
+        end: float,
+        environment: Environment,
+        bodies: Iterable[str] = (),
+        field: GravityField | None = None,
+        turning: bool = True,
+    ) -> None:
+        if max(-start, end) > limits.MAX_SPAN_YEARS * 365.25 * DAY:
+            raise InputError(
+                f"a run may last {limits.MAX_SPAN_YEARS} years, not {max(-start, end):g} s: check the units"
+            )
+        self.center, self.epoch, self.start, self.end = body_name(center), epoch, start, end
+        self.environment, self.field = environment, field
+        self.gm = field.gm if field else environment.gm_of(center)
+        self._moments: dict[int, Moments] = {}
+        self.core = _core.environment.Environment(
+            self.center,
+            self.gm,
+            *environment.ellipsoid_of(center),
+            self.rotation(center, quiet=not turning) if BODIES[self.center].fixed_frame else None,
+            [self._body(name) for name in dict.fromkeys(bodies) if name != self.center],
+            start,
+            end,
+        )
+
+    def table(self, values: Callable[[Moments], Floats], piece: float = DAY) -> "_core.environment.Table":
+        """Return a table of smooth functions of time, (N, channels), fitted by degree 7 on pieces up to `piece` s."""
+        end = max(self.end, self.start + 1)
+        pieces = math.ceil((end - self.start) / piece)
+        if pieces not in self._moments:
+            self._moments[pieces] = Moments.of(self.epoch, _core.environment.Table.nodes(self.start, end, pieces))
+        return _core.environment.Table(self.start, end, values(self._moments[pieces]))
+
+    def rotation(self, body: str, quiet: bool = False) -> "_core.environment.Rotation":
+        """Return the rotation of the Earth, the Moon or Mars over the span."""
+        return _core.environment.Rotation(
+            self.table(lambda moments: rotation.channels(body, self.environment, moments, quiet))
+        )
+
+    def _body(self, name: str) -> "_core.environment.Body":
+        path = self.table(
+            lambda moments: self.environment.ephemeris._states(name, moments, self.center),
+            min(_PIECE_SECONDS.get(name, DAY), _PIECE_SECONDS.get(self.center, DAY)),
+        )
+        gm = self.environment.gm_of(name)
+        return _core.environment.Body(name, gm, self.environment.ellipsoid_of(name)[0], path)

@@ -1,0 +1,58 @@
+"""Latitude, east longitude and height of positions in a body-fixed frame."""
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav.checks import Floats
+from orbnav.environment import Environment, or_default
+from orbnav.errors import InputError
+
+
+def _coordinates(latitude: ArrayLike, longitude: ArrayLike, third: ArrayLike, name: str) -> tuple[Floats, ...]:
+    values = checks.array("latitude", latitude), checks.array("longitude", longitude), checks.array(name, third)
+    if (np.abs(values[0]) > np.pi / 2 + 1e-12).any():
+        raise InputError("a latitude lies beyond the poles: check that it is in radians, and not the longitude")
+    try:
+        return tuple(np.broadcast_arrays(*values))
+    except ValueError:
+        raise InputError(f"latitude, longitude and {name} must have one shape, or be single numbers") from None
+
+
+def to_geodetic(
+    positions: ArrayLike, body: str, environment: Environment | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Return the latitude of the ellipsoid's normal (areographic, at Mars), the longitude and the height."""
+    fixed = checks.rows("positions", positions, 3)
+    a, b = or_default(environment).ellipsoid_of(body)
+    longitude, latitude, height = erfa.gc2gde(a, 1 - b / a, fixed)
+    # ERFA's one step leaves a millimetre far from the surface; this iteration of the latitude removes it.
+    axial, e_squared = np.hypot(fixed[..., 0], fixed[..., 1]), 1 - (b / a) ** 2
+    for _ in range(3):
+        sine = np.sin(latitude)
+        latitude = np.arctan2(fixed[..., 2] + e_squared * a * sine / np.sqrt(1 - e_squared * sine**2), axial)
+    return latitude, longitude, height
+
+
+def from_geodetic(
+    latitude: ArrayLike, longitude: ArrayLike, height: ArrayLike, body: str, environment: Environment | None = None
+) -> Floats:
+    """Return body-fixed positions (..., 3) from geodetic coordinates."""
+    latitude, longitude, height = _coordinates(latitude, longitude, height, "height")
+    a, b = or_default(environment).ellipsoid_of(body)
+    positions: Floats = erfa.gd2gce(a, 1 - b / a, longitude, latitude, height)
+    return positions
+
+
+def to_planetocentric(positions: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """Return the latitude seen from the body's centre, the longitude and the radius."""
+    longitude, latitude, radius = erfa.p2s(checks.rows("positions", positions, 3))
+    return latitude, longitude, radius
+
+
+def from_planetocentric(latitude: ArrayLike, longitude: ArrayLike, radius: ArrayLike) -> Floats:
+    """Return body-fixed positions (..., 3) from planetocentric coordinates."""
+    latitude, longitude, radius = _coordinates(latitude, longitude, radius, "radius")
+    positions: Floats = erfa.s2p(longitude, latitude, radius)
+    return positions

@@ -1,0 +1,141 @@
+"""The Orbit class."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav.bodies import center_name
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.elements import Keplerian, true_from_mean
+from orbnav.environment import Environment, or_default
+from orbnav.errors import InputError
+from orbnav.frames.transform import frame_name, require_inertial, transform
+from orbnav.time import Epoch, EpochLike
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Orbit:
+    """A spacecraft's position and velocity (m, m/s) at one epoch, from a centre, in a frame.
+
+    `mass` (kg) is needed only by burns, and by forces that are given an area. `frame_epoch` is when a frozen frame
+    (MOON_EQUATOR, MOON_OP, MARS_EQUATOR) is taken; by default, at `epoch`.
+
+    >>> Orbit("earth", "2024-01-01", [7000e3, 0, 0, 0, 7500, 0])
+    <Orbit about earth at 2024-01-01T00:00:00.000 UTC, ICRF: (7000.000, 0.000, 0.000) km, (0.000000, 7.500000, 0.000000) km/s>
+    """  # noqa: E501
+
+    center: str
+    epoch: Epoch
+    state: Floats
+    frame: str = "ICRF"
+    _: KW_ONLY
+    mass: float | None = None
+    frame_epoch: Epoch | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            center: str,
+            epoch: EpochLike,
+            state: ArrayLike,
+            frame: str = "ICRF",
+            *,
+            mass: float | None = None,
+            frame_epoch: EpochLike | None = None,
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        center, epoch = center_name(self.center), Epoch(self.epoch).single("an orbit's epoch")
+        checks.settle(
+            self,
+            center=center,
+            epoch=epoch,
+            state=checks.array("state", self.state, 6),
+            frame=frame_name(self.frame, center),
+            mass=None if self.mass is None else checks.positive("mass", self.mass),
+            frame_epoch=epoch if self.frame_epoch is None else Epoch(self.frame_epoch).single("frame_epoch"),
+        )
+
+    @staticmethod
+    def from_elements(
+        center: str,
+        epoch: EpochLike,
+        frame: str = "ICRF",
+        *,
+        a: float,
+        e: float,
+        i: float,
+        raan: float,
+        argp: float,
+        true_anomaly: float | None = None,
+        mean_anomaly: float | None = None,
+        gm: float | None = None,
+        mass: float | None = None,
+    ) -> "Orbit":
+        """Make an orbit from osculating elements (m, rad), with one of the two anomalies.
+
+        `gm` defaults to DE421's value for the centre; a gravity field's own is `Gravity.field.gm`.
+        """
+        require_inertial(frame_name(frame), "elements")
+        if (true_anomaly is None) == (mean_anomaly is None):
+            raise InputError("give one anomaly: either the true or the mean")
+        anomaly = true_anomaly if mean_anomaly is None else true_from_mean(mean_anomaly, e)
+        elements = Keplerian(a, e, i, raan, argp, anomaly, or_default(None).gm_of(center) if gm is None else gm)
+        return Orbit(center, epoch, elements.to_states(), frame, mass=mass)
+
+    @staticmethod
+    def load(path: PathLike, satellite: str | None = None) -> "Orbit":
+        """Read the state of an OPM, or of a TLE at its epoch. `satellite` picks a TLE by its name or number.
+
+        A state within an OEM or SP3 file is `Trajectory.load(path).orbit_at(epoch)`.
+        """
+        from orbnav.orbit_files import read_orbit
+
+        return read_orbit(path, satellite)
+
+    def save(self, path: PathLike, *, name: str = "UNKNOWN", covariance: ArrayLike | None = None) -> None:
+        """Write a CCSDS OPM (XML for the suffix .xml), with a (6, 6) `covariance` in SI and the orbit's frame."""
+        from orbnav.orbit_files import write_orbit
+
+        write_orbit(self, path, name, covariance)
+
+    @property
+    def position(self) -> Floats:
+        """In m."""
+        return self.state[:3]
+
+    @property
+    def velocity(self) -> Floats:
+        """In m/s."""
+        return self.state[3:]
+
+    def to(self, frame: str, center: str | None = None, environment: Environment | None = None) -> "Orbit":
+        """Return the same motion in another frame and, if one is given, from another centre."""
+        center = center or self.center
+        if (frame, center) == (self.frame, self.center):
+            return self
+        state = transform(
+            self.state,
+            self.epoch,
+            self.frame,
+            frame,
+            center=self.center,
+            to_center=center,
+            frame_epoch=self.frame_epoch,
+            environment=environment,
+        )
+        return replace(self, center=center, state=state, frame=frame)
+
+    def elements(self, gm: float | None = None) -> Keplerian:
+        """Return the osculating elements in the orbit's frame. `gm` defaults to DE421's value for the centre."""
+        require_inertial(self.frame, "elements")
+        return Keplerian.from_states(self.state, or_default(None).gm_of(self.center) if gm is None else gm)
+
+    def __repr__(self) -> str:
+        position = ", ".join(f"{x:.3f}" for x in self.position / 1e3)
+        velocity = ", ".join(f"{x:.6f}" for x in self.velocity / 1e3)
+        return f"<Orbit about {self.center} at {self.epoch}, {self.frame}: ({position}) km, ({velocity}) km/s>"

@@ -1,0 +1,37 @@
+"""Moving orbits through time."""
+
+from orbnav.propagation.ensemble import Ensemble, propagate_many
+from orbnav.propagation.events import (
+    Altitude,
+    Apsis,
+    Eclipse,
+    Event,
+    Node,
+    Occurrence,
+    SphereOfInfluence,
+    Visibility,
+)
+from orbnav.propagation.integrators import RK4, RK78, GaussJackson, Integrator
+from orbnav.propagation.single import propagate
+from orbnav.propagation.stepper import Stepper
+from orbnav.propagation.trajectory import Trajectory
+
+__all__ = [
+    "RK4",
+    "RK78",
+    "Altitude",
+    "Apsis",
+    "Eclipse",
+    "Ensemble",
+    "Event",
+    "GaussJackson",
+    "Integrator",
+    "Node",
+    "Occurrence",
+    "SphereOfInfluence",
+    "Stepper",
+    "Trajectory",
+    "Visibility",
+    "propagate",
+    "propagate_many",
+]

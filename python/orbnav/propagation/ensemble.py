@@ -1,0 +1,121 @@
+"""Propagation of many orbits together."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import _core, checks
+from orbnav.checks import Floats
+from orbnav.environment import Environment
+from orbnav.errors import warn
+from orbnav.forces import Force
+from orbnav.frames.transform import frame_name, transform
+from orbnav.orbit import Orbit
+from orbnav.propagation import integrators
+from orbnav.propagation.dynamics import Dynamics
+from orbnav.propagation.integrators import Integrator
+from orbnav.propagation.output_times import output_times, require_rows, rising
+from orbnav.time import Epoch, EpochLike
+
+GROUP_SIZE = 32
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble:
+    """M trajectories: `states` (M, N, 6) in m and m/s, at `elapsed` (N,) seconds from `epoch`.
+
+    `impact_elapsed` (M,) is when each member reached the surface, and NaN for those that did not. A member's states
+    beyond its impact are NaN.
+    """
+
+    epoch: Epoch
+    center: str
+    frame: str
+    elapsed: Floats
+    states: Floats
+    impact_elapsed: Floats
+
+    @property
+    def epochs(self) -> Epoch:
+        """The epoch of each of the N times."""
+        return self.epoch + self.elapsed
+
+    @property
+    def impacted(self) -> np.ndarray:
+        """Whether each member reached the surface."""
+        flags: np.ndarray = ~np.isnan(self.impact_elapsed)
+        return flags
+
+    def __repr__(self) -> str:
+        members, times, _ = self.states.shape
+        counts = f"{members} members, {times} times, {self.impacted.sum()} impacts"
+        return f"<Ensemble about {self.center}, {self.frame}: {counts}>"
+
+
+def thread_count(threads: int | None) -> int:
+    """Return a caller's number of threads; None is one for each core that this process may use."""
+    if threads is not None:
+        return checks.whole("threads", threads, 1, 1024)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def propagate_many(
+    orbit: Orbit,
+    states: ArrayLike,
+    forces: Iterable[Force] = (),
+    duration: float | None = None,
+    *,
+    output_step: float | None = None,
+    times: EpochLike | ArrayLike | None = None,
+    frame: str = "ICRF",
+    integrator: Integrator | None = None,
+    environment: Environment | None = None,
+    parameters: Mapping[str, ArrayLike] | None = None,
+    threads: int | None = None,
+) -> Ensemble:
+    """Fly M initial `states` (M, 6), which take their epoch, centre, frame and mass from `orbit`.
+
+    The other arguments are those of `propagate`; a duration alone gives the start and the end. `parameters` gives
+    the members their own values (M,) of cd, cr and the like. Each 32 members in turn share their steps, in SIMD lanes,
+    so the result does not depend on `threads` (default: every core). A member that reaches the surface is flagged,
+    with a warning, and the others go on.
+    """
+    checks.instance("orbit", orbit, Orbit)
+    frame, integrator = frame_name(frame, orbit.center), integrators.or_default(integrator)
+    initial = checks.array("states", states, None, 6)
+    elapsed, start, end = output_times(orbit.epoch, duration, output_step, times)
+    elapsed = np.array([0.0, start + end]) if elapsed is None else elapsed
+    require_rows(len(initial) * len(elapsed), "ask for fewer times or members, or use disperse, which keeps statistics")
+    options = integrator._options(end - start)
+    dynamics = Dynamics(orbit, forces, environment, start, end)
+
+    values = np.tile(dynamics.model.parameters(), (len(initial), 1)) if parameters else np.empty((0, 0))
+    checks.instance("parameters", parameters or {}, Mapping)
+    for name, column in (parameters or {}).items():
+        values[:, dynamics.parameter_index(name)] = checks.array(name, column, len(initial))
+
+    def turned(rows: Floats, epochs: Epoch, given: str, wanted: str) -> Floats:
+        return transform(rows, epochs, given, wanted, frame_epoch=orbit.frame_epoch, environment=dynamics.environment)
+
+    initial = initial if orbit.frame == "ICRF" else turned(initial, orbit.epoch, orbit.frame, "ICRF")
+    ordered, back = rising(elapsed)
+    result, impacts, notices = _core.propagation.propagate_many(
+        dynamics.model, initial, values, options, ordered, GROUP_SIZE, thread_count(threads)
+    )
+    result = result[:, back]
+    if frame != "ICRF":
+        # A change of frame is linear, so the images of the six unit states give it for every member.
+        epochs = orbit.epoch + elapsed
+        images = [turned(np.tile(unit, (len(elapsed), 1)), epochs, "ICRF", frame) for unit in np.eye(6)]
+        result = np.einsum("mni,inj->mnj", result, np.array(images))
+    ensemble = Ensemble(orbit.epoch, orbit.center, frame, elapsed, result, impacts)
+    if fallen := ensemble.impacted.sum():
+        warn(
+            f"{fallen} of {len(initial)} members reach the surface; their later states are NaN (see Ensemble.impacted)"
+        )
+    for notice in notices:
+        warn(notice)
+    return ensemble

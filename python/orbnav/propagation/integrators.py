@@ -1,0 +1,84 @@
+"""The choice of integrator."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from orbnav import _core, checks, limits
+from orbnav.errors import InputError
+
+DEFAULT_TOLERANCE = 1e-13
+_Method = _core.propagation.Method
+
+
+class Integrator(ABC):
+    """RK78, GaussJackson or RK4. Each stops at burns and shadow edges, and interpolates its output."""
+
+    @abstractmethod
+    def _options(self, span: float) -> "_core.propagation.IntegratorOptions":
+        """Return the core's options for a run of so many seconds."""
+
+
+def _require_tolerance(tolerance: float) -> None:
+    checks.within("tolerance", tolerance, 0.99e-15, 1e-3)
+
+
+def _fixed(
+    method: "_core.propagation.Method", step: float, span: float, tolerance: float = DEFAULT_TOLERANCE
+) -> "_core.propagation.IntegratorOptions":
+    if span > step * limits.MAX_STEPS:
+        raise InputError(
+            f"{span:g} s in steps of {step:g} s is beyond the limit of {limits.MAX_STEPS:,} steps: lengthen the step"
+        )
+    return _core.propagation.IntegratorOptions(method, tolerance, step, limits.MAX_STEPS)
+
+
+@dataclass(frozen=True)
+class RK78(Integrator):
+    """Adaptive Runge-Kutta-Fehlberg 7(8). `tolerance` is per step, relative to |r| and |v|, from 1e-15 to 1e-3."""
+
+    tolerance: float = DEFAULT_TOLERANCE
+
+    def __post_init__(self) -> None:
+        _require_tolerance(self.tolerance)
+
+    def _options(self, span: float) -> "_core.propagation.IntegratorOptions":
+        return _core.propagation.IntegratorOptions(_Method.rk78, self.tolerance, 0.0, limits.MAX_STEPS)
+
+
+@dataclass(frozen=True)
+class GaussJackson(Integrator):
+    """Gauss-Jackson of order 8 with a fixed `step` (s): the fastest for nearly circular orbits.
+
+    RK7(8), at `tolerance`, takes the first eight steps, and those after each burn or shadow edge.
+    """
+
+    step: float
+    tolerance: float = DEFAULT_TOLERANCE
+
+    def __post_init__(self) -> None:
+        checks.positive("step", self.step)
+        _require_tolerance(self.tolerance)
+
+    def _options(self, span: float) -> "_core.propagation.IntegratorOptions":
+        return _fixed(_Method.gauss_jackson, self.step, span, self.tolerance)
+
+
+@dataclass(frozen=True)
+class RK4(Integrator):
+    """Classical Runge-Kutta with a fixed `step` (s). It has no estimate of its error."""
+
+    step: float
+
+    def __post_init__(self) -> None:
+        checks.positive("step", self.step)
+
+    def _options(self, span: float) -> "_core.propagation.IntegratorOptions":
+        return _fixed(_Method.rk4, self.step, span)
+
+
+def or_default(integrator: Integrator | None) -> Integrator:
+    """Return a caller's integrator, or RK78 for None."""
+    if integrator is None:
+        return RK78()
+    checks.instance("integrator", integrator, Integrator)
+    return integrator

@@ -1,0 +1,43 @@
+"""What all matplotlib figures share. They are made without pyplot, so they need no display and keep no global state."""
+
+from typing import TYPE_CHECKING
+
+from orbnav.data.search import PathLike
+from orbnav.errors import InputError
+from orbnav.formats.output import atomic_write
+from orbnav.formats.text import as_path
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_picture_name(path: PathLike) -> None:
+    """Refuse a file name whose suffix is not a picture's."""
+    if as_path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot tell the kind of picture from the name {path}: end it in {', '.join(_SUFFIXES)}")
+
+
+def new_figure(width: float, height: float) -> "Figure":
+    """Return an empty figure; the size is in inches."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+def finish(figure: "Figure", path: PathLike | None) -> "Figure":
+    """Save the figure if there is a path, and return it."""
+    if path is not None:
+        check_picture_name(path)
+        with atomic_write(path, "wb") as file:
+            figure.savefig(file, format=as_path(path).suffix.lower()[1:])
+    return figure
+
+
+def time_unit(span: float) -> tuple[float, str]:
+    """Return the seconds in, and the name of, a unit that suits an axis of `span` seconds."""
+    for seconds, name in ((365.25 * 86400, "years"), (86400.0, "days"), (3600.0, "hours")):
+        if abs(span) >= 3 * seconds:
+            return seconds, name
+    return 60.0, "minutes"

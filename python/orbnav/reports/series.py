@@ -1,0 +1,94 @@
+"""The curves that describe a trajectory, ready for either kind of figure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbnav.bodies import BODIES
+from orbnav.checks import Floats
+from orbnav.errors import InputError
+from orbnav.frames.transform import DEFINITIONS
+from orbnav.propagation import Trajectory
+from orbnav.propagation.motion import Integrated
+from orbnav.reports.figures import time_unit
+
+_LEAST_POINTS = 1500
+_POINTS_A_REVOLUTION = 120
+
+
+@dataclass(frozen=True)
+class Series:
+    """In the units of the labels. `curves` maps an axis label to the named lines on it; `track` is in degrees."""
+
+    time: Floats
+    time_label: str
+    frame: str
+    positions: Floats
+    radii: tuple[float, float] | None
+    track: tuple[Floats, Floats] | None
+    curves: dict[str, dict[str, Floats]]
+
+
+def _resampled(trajectory: Trajectory, most_points: int) -> Trajectory:
+    """The trajectory at enough times for smooth curves, whatever its output step."""
+    if not isinstance(trajectory._motion, Integrated):
+        rows = np.unique(np.linspace(0, len(trajectory.elapsed) - 1, most_points).astype(int))
+        return trajectory.sampled(trajectory.elapsed[rows])
+    first, last = trajectory.elapsed.min(), trajectory.elapsed.max()
+    lowest = np.linalg.norm(trajectory.states[:, :3], axis=1).min()
+    revolutions = (last - first) * np.sqrt(trajectory.gm / lowest**3) / (2 * np.pi)
+    count = int(np.clip(_POINTS_A_REVOLUTION * revolutions, _LEAST_POINTS, most_points))
+    return trajectory.sampled(np.linspace(first, last, count))
+
+
+def _unwrapped(angle: Floats) -> Floats:
+    """In degrees, without jumps if it stays within a turn or two; a circling angle is left wrapped."""
+    smooth = np.unwrap(angle)
+    return np.degrees(smooth if np.ptp(smooth) < 4 * np.pi else angle)
+
+
+def broken_at_date_line(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
+    """Return a track (degrees) with a gap wherever it leaves the map by one side."""
+    jumps = np.flatnonzero(np.abs(np.diff(longitude)) > 180) + 1
+    return np.insert(latitude, jumps, np.nan), np.insert(longitude, jumps, np.nan)
+
+
+def series_of(given: Trajectory, most_points: int = 20_000) -> Series:
+    """Return what there is to draw."""
+    trajectory = _resampled(given, most_points)
+    inertial = trajectory.to("ICRF") if DEFINITIONS[trajectory.frame].turns_with else trajectory
+    seconds, unit = time_unit(np.ptp(trajectory.elapsed))
+    body, radii, track = BODIES.get(trajectory.center), None, None
+    curves: dict[str, dict[str, Floats]] = {}
+    if body:
+        equatorial, polar = trajectory.environment.ellipsoid_of(trajectory.center)
+        radii = equatorial / 1e3, polar / 1e3
+        surfaces = ("ellipsoid", "sphere") if body.fixed_frame and polar < equatorial else ("sphere",)
+        curves["altitude, km"] = {f"above the {surface}": trajectory.altitude(surface) / 1e3 for surface in surfaces}
+    if body and body.fixed_frame:
+        track = broken_at_date_line(*np.degrees(trajectory.ground_track()))
+    if isinstance(trajectory._motion, Integrated):
+        sizes = {name: np.linalg.norm(vectors, axis=1) for name, vectors in trajectory.accelerations().items()}
+        curves["acceleration, m/s²"] = {name: np.where(size > 0, size, np.nan) for name, size in sizes.items()}
+    try:
+        elements = inertial.elements()
+    except InputError:  # radial flight, or a barycentre
+        pass
+    else:
+        curves["semi-major axis, km"] = {"a": elements.a / 1e3}
+        curves["eccentricity"] = {"e": elements.e}
+        curves["inclination, °"] = {"i": np.degrees(elements.i)}
+        curves["ascending node, °"] = {"raan": _unwrapped(elements.raan)}
+        curves["argument of periapsis, °"] = {"argp": _unwrapped(elements.argp)}
+    label = f"{unit} from {trajectory.epoch.iso(0)} {trajectory.epoch.scale}"
+    return Series(
+        trajectory.elapsed / seconds, label, inertial.frame, inertial.states[:, :3] / 1e3, radii, track, curves
+    )
+
+
+def globe(radii: tuple[float, float], points: int = 40) -> tuple[Floats, Floats, Floats]:
+    """Return a mesh of a body, as a sphere of its mean radius: its pole is not the frame's."""
+    latitude, longitude = np.meshgrid(np.linspace(-np.pi / 2, np.pi / 2, points), np.linspace(-np.pi, np.pi, points))
+    radius = (2 * radii[0] + radii[1]) / 3
+    axial = radius * np.cos(latitude)
+    return axial * np.cos(longitude), axial * np.sin(longitude), radius * np.sin(latitude)

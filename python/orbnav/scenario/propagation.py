@@ -1,0 +1,107 @@
+"""The sections [propagation] and [[events]]."""
+
+import math
+from collections.abc import Mapping
+
+from orbnav import checks
+from orbnav.errors import InputError, unknown, warn
+from orbnav.propagation import (
+    RK4,
+    RK78,
+    Altitude,
+    Apsis,
+    Eclipse,
+    Event,
+    GaussJackson,
+    Integrator,
+    Node,
+    SphereOfInfluence,
+    Visibility,
+)
+from orbnav.propagation.integrators import DEFAULT_TOLERANCE
+from orbnav.scenario.schema import Section, needed, one_of
+from orbnav.station import Station
+from orbnav.time import DAY
+
+
+class PropagationSection(Section, frozen=True, kw_only=True):
+    duration_s: float | None = None
+    duration_days: float | None = None
+    output_step_s: float | None = None
+    output_frame: str = "ICRF"
+    output_center: str | None = None
+    columns: tuple[str, ...] = ()
+    integrator: str = "rk78"
+    tolerance: float = DEFAULT_TOLERANCE
+    step_s: float | None = None
+
+    def duration(self) -> float:
+        """Return the duration in seconds."""
+        one_of(self, "duration_s", "duration_days")
+        return self.duration_s or DAY * (self.duration_days or 0.0)
+
+    def build_integrator(self) -> Integrator:
+        method = checks.choice("integrator", self.integrator, ("rk78", "rk4", "gauss-jackson"))
+        if method == "rk78":
+            if self.step_s is not None:
+                warn("step_s is not used by rk78, which chooses its own steps; the rows are set by output_step_s")
+            return RK78(self.tolerance)
+        step = needed(self.step_s, "step_s", f"the integrator {method}")
+        return RK4(step) if method == "rk4" else GaussJackson(step, self.tolerance)
+
+
+class _EventSection(Section, frozen=True, kw_only=True, tag_field="type"):
+    only: str | None = None
+    stop: bool = False
+
+
+class ApsisSection(_EventSection, frozen=True, kw_only=True, tag="apsis"):
+    def build(self, stations: Mapping[str, Station]) -> Event:
+        return Apsis(only=self.only, stop=self.stop)
+
+
+class NodeSection(_EventSection, frozen=True, kw_only=True, tag="node"):
+    frame: str | None = None
+
+    def build(self, stations: Mapping[str, Station]) -> Event:
+        return Node(self.frame, only=self.only, stop=self.stop)
+
+
+class AltitudeSection(_EventSection, frozen=True, kw_only=True, tag="altitude"):
+    altitude_km: float
+
+    def build(self, stations: Mapping[str, Station]) -> Event:
+        return Altitude(1e3 * self.altitude_km, only=self.only, stop=self.stop)
+
+
+class EclipseSection(_EventSection, frozen=True, kw_only=True, tag="eclipse"):
+    body: str | None = None
+    shadow: str = "penumbra"
+
+    def build(self, stations: Mapping[str, Station]) -> Event:
+        return Eclipse(self.body, self.shadow, only=self.only, stop=self.stop)
+
+
+class VisibilitySection(_EventSection, frozen=True, kw_only=True, tag="visibility"):
+    station: str
+    mask_deg: float = 0.0
+
+    def build(self, stations: Mapping[str, Station]) -> Event:
+        if not stations:
+            raise InputError(f"there is no station {self.station!r}: add it under [[stations]]")
+        if self.station not in stations:
+            raise unknown("station", self.station, stations)
+        mask = math.radians(checks.within("mask_deg", self.mask_deg, -90, 90))
+        return Visibility(stations[self.station], mask, only=self.only, stop=self.stop)
+
+
+class SphereSection(_EventSection, frozen=True, kw_only=True, tag="sphere-of-influence"):
+    body: str | None = None
+    radius_km: float | None = None
+
+    def build(self, stations: Mapping[str, Station]) -> Event:
+        radius = None if self.radius_km is None else 1e3 * self.radius_km
+        return SphereOfInfluence(self.body, radius, only=self.only, stop=self.stop)
+
+
+EventSection = ApsisSection | NodeSection | AltitudeSection | EclipseSection | VisibilitySection | SphereSection
