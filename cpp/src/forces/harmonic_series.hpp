@@ -69,7 +69,9 @@ ORBNAV_INLINE const double* add_column(const double* row, int count, std::size_t
   P previous = 0.0;
   const auto next_degree = [&](P& older, const P& newer) {
     row += (2 * K + 1) * lanes;
-    older = (read(row) * q_sine) * newer - q_squared * older;
+    // In this order the compiler fuses the product with `newer`, which is the one on the critical path.
+    const P rising = (read(row) * q_sine) * newer;
+    older = rising - q_squared * older;
 #pragma GCC unroll 16
     for (std::size_t k = 0; k < 2 * K; ++k) column[k] += read(row + (k + 1) * lanes) * older;
   };

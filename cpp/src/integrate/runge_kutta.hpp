@@ -128,7 +128,7 @@ class RungeKutta : public Integrator {
       add(&start_.velocity[i], h * velocity_increment, &lost_velocity_[i], &end_.velocity[i]);
     }
     system_.accelerate(end, end_.position.data(), end_.velocity.data(), end_acceleration_.data());
-    step_.end = end;
+    step_.end = step_.reach = end;
     step_.start_position = start_.position.data();
     step_.start_velocity = start_.velocity.data();
     step_.end_position = end_.position.data();

@@ -61,9 +61,9 @@ std::optional<Value> dip_between(const Function& function, double a, double b, b
 
 void CrossingFinder::search(const Function& function, double from, double to, std::vector<Crossing>& found) {
   const double direction = to > from ? 1 : -1;
+  if (direction * last_.time > direction * from) from = last_.time;
+  if (direction * from >= direction * to) return;
   if (!started_) {
-    if (direction * last_.time > direction * from) from = last_.time;
-    if (direction * from >= direction * to) return;
     const double nudge = direction * kSlopeSpan * std::min(std::abs(to - from), longest_gap_);
     const double value = function(from);
     last_ = {from, value, (function(from + nudge) - value) / nudge};

@@ -143,7 +143,7 @@ bool Flight::stop_for_edges() {
   };
   for (Watch& watch : watches_) {
     watched = &watch;
-    if (!impacts_[watch.member]) watch.finder.search(value, step_->start, step_->end, crossings_);
+    if (!impacts_[watch.member]) watch.finder.search(value, step_->start, step_->reach, crossings_);
   }
   if (crossings_.empty()) return false;
   plan_stops();
@@ -159,7 +159,7 @@ void Flight::plan_stops() {
   const auto stop_at = [&](double time) {
     // A crossing at the step's very start still needs a step of some length.
     const double soonest = (stops_.empty() ? time_ : stops_.back()) + direction_ * kPastEdge;
-    const double stop = nearer(direction_ * time < direction_ * soonest ? soonest : time, step_->end);
+    const double stop = nearer(direction_ * time < direction_ * soonest ? soonest : time, step_->reach);
     if (stops_.empty() || stop != stops_.back()) stops_.push_back(stop);
   };
   for (std::size_t first = 0, last = 0; first < crossings_.size(); first = ++last) {

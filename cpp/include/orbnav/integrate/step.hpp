@@ -36,6 +36,7 @@ struct Step {
   using Polynomial = std::array<Vector, DenseFormula::kTerms>;
 
   double start = 0, end = 0;
+  double reach = 0;  ///< how far the forces were sampled, and the interpolant holds: `end`, or beyond it
   std::size_t width = 0;
   const double* start_position = nullptr;
   const double* start_velocity = nullptr;

@@ -27,7 +27,8 @@ class CrossingFinder {
     started_ = false;
   }
 
-  /// Appends the crossings from `from` to `to`, in the order met. `function` is called only between the two.
+  /// Appends the crossings from `from` to `to`, in the order met, leaving out what it has already searched.
+  /// `function` is called only between the two.
   void search(const Function& function, double from, double to, std::vector<Crossing>& found);
 
  private:
@@ -37,7 +38,7 @@ class CrossingFinder {
   void search_to(const Function& function, double time, std::vector<Crossing>& found);
 
   double longest_gap_;
-  Sample last_{};
+  Sample last_{std::numeric_limits<double>::quiet_NaN(), 0, 0};
   bool started_ = false;
 };
 
