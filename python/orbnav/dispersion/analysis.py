@@ -1,0 +1,134 @@
+"""The function `disperse`."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks, limits
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.dispersion.inputs import Inputs
+from orbnav.dispersion.monte_carlo import monte_carlo
+from orbnav.dispersion.problem import Problem
+from orbnav.dispersion.result import LINEAR, METHODS, MONTE_CARLO, SIGMA_POINTS, Dispersion
+from orbnav.dispersion.uncertainty import Uncertainty
+from orbnav.environment import Environment
+from orbnav.errors import InputError, warn
+from orbnav.forces import Force
+from orbnav.orbit import Orbit
+from orbnav.parallel.checkpoint import open_checkpoint
+from orbnav.parallel.workers import check_workers
+from orbnav.propagation import integrators
+from orbnav.propagation.dynamics import Dynamics
+from orbnav.propagation.integrators import Integrator
+from orbnav.propagation.output_times import output_times
+from orbnav.time import Epoch, EpochLike
+
+DEFAULT_SAMPLES = 2000
+_DEFAULT_TIMES = 201
+
+
+def _times(
+    epoch: Epoch, duration: float | None, output_step: float | None, times: EpochLike | ArrayLike | None
+) -> tuple[Floats, float, float]:
+    elapsed, start, end = output_times(epoch, duration, output_step, times)
+    elapsed = np.unique(np.linspace(start, end, _DEFAULT_TIMES) if elapsed is None else elapsed)
+    if len(elapsed) > limits.MAX_DISPERSION_TIMES:
+        raise InputError(
+            f"a dispersion may have {limits.MAX_DISPERSION_TIMES:,} output times, not {len(elapsed):,}: "
+            "lengthen the output step"
+        )
+    return elapsed, start, end
+
+
+def _methods(methods: Iterable[str]) -> list[str]:
+    chosen = {checks.choice("method", method, METHODS) for method in checks.items("methods", methods)}
+    if not chosen:
+        raise InputError(f"methods is empty: name any of {', '.join(METHODS)}")
+    return [method for method in METHODS if method in chosen]
+
+
+def disperse(
+    orbit: Orbit,
+    uncertainty: Uncertainty,
+    forces: Iterable[Force] = (),
+    duration: float | None = None,
+    *,
+    output_step: float | None = None,
+    times: EpochLike | ArrayLike | None = None,
+    methods: Iterable[str] = METHODS,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    integrator: Integrator | None = None,
+    environment: Environment | None = None,
+    threads: int | None = None,
+    executor: Executor | str | None = None,
+    checkpoint: PathLike | None = None,
+    progress: bool = True,
+) -> Dispersion:
+    """Carry an orbit's uncertainty through time by `methods`: "linear", "sigma-points" and "monte-carlo".
+
+    The times are given as for `propagate`, and come out rising; a duration alone gives 201. Monte Carlo keeps only
+    statistics, so memory does not grow with `samples`. It runs on `threads` (default: every core), or on `executor`:
+    any concurrent.futures.Executor, or the address of a Dask scheduler. With a `checkpoint` file, the same call
+    resumes an interrupted run. None of these changes a bit of the result for a `seed`. `progress` draws a bar on a
+    terminal.
+
+    >>> orbit = Orbit("earth", "2024-01-01", [7000e3, 0, 0, 0, 7500, 0])
+    >>> disperse(orbit, Uncertainty(position=100), duration=600, output_step=60).sigma("linear").shape
+    (11, 6)
+    """
+    checks.instance("orbit", orbit, Orbit)
+    checks.instance("uncertainty", uncertainty, Uncertainty)
+    chosen, integrator = _methods(methods), integrators.or_default(integrator)
+    samples, seed = checks.whole("samples", samples, 2, limits.MAX_SAMPLES), checks.whole("seed", seed, 0)
+    check_workers(executor, threads)
+    if MONTE_CARLO not in chosen and (checkpoint is not None or executor is not None):
+        raise InputError("a checkpoint, an executor or a scheduler serves only monte-carlo: add it to the methods")
+    elapsed, start, end = _times(orbit.epoch, duration, output_step, times)
+    dynamics = Dynamics(orbit, forces, environment, start, end)
+    dynamics.require_above_surface()
+    problem = Problem(dynamics, integrator, elapsed, Inputs(dynamics, uncertainty))
+    job = {
+        "job": "dispersion",
+        "samples": samples,
+        "seed": seed,
+        "times": elapsed,
+        "orbit": orbit,
+        "uncertainty": uncertainty,
+        "forces": dynamics.forces,
+        "integrator": integrator,
+        "environment": dynamics.environment,
+    }
+    with open_checkpoint(checkpoint, job) as saved:
+        nominal, spreads, outcome = problem.nominal(), {}, None
+        if LINEAR in chosen:
+            spreads[LINEAR] = nominal, problem.linear_covariance()
+        if SIGMA_POINTS in chosen:
+            spreads[SIGMA_POINTS] = problem.sigma_points()
+        if MONTE_CARLO in chosen:
+            outcome = monte_carlo(problem, samples, seed, saved, executor, threads, progress)
+            spreads[MONTE_CARLO] = outcome.tally.statistics()
+    if outcome:
+        for message in outcome.warnings:
+            warn(message)
+        if outcome.impacts:
+            warn(f"{outcome.impacts} of {samples} members hit the surface; the statistics are of those still flying")
+    return Dispersion(
+        orbit=dynamics.orbit,
+        uncertainty=uncertainty,
+        forces=dynamics.forces,
+        integrator=integrator,
+        environment=dynamics.environment,
+        elapsed=elapsed,
+        nominal=nominal,
+        mean={method: mean for method, (mean, _) in spreads.items()},
+        covariance={method: covariance for method, (_, covariance) in spreads.items()},
+        samples=samples if outcome else 0,
+        seed=seed,
+        impacts=outcome.impacts if outcome else 0,
+        flying=outcome.tally.count if outcome else np.zeros(len(elapsed), int),
+        cloud=outcome.cloud if outcome else np.empty((0, 6)),
+    )

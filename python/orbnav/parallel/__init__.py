@@ -1,0 +1,1 @@
+"""Long jobs as numbered chunks: where they run, and how finished ones are kept."""
