@@ -9,22 +9,25 @@ import numpy as np
 
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
+from orbnav.errors import InputError
 from orbnav.formats.facts import Facts, distinct, span_facts
 from orbnav.formats.orbit_csv import VELOCITY
 from orbnav.formats.output import write_csv
-from orbnav.formats.table import columns_in, read_table, time_order
+from orbnav.formats.table import Table, columns_in, read_table, time_order
 from orbnav.time import Epoch
 
 COLUMNS = ("epoch", "body", "ra_deg", "dec_deg", "sigma_arcsec")
+CAMERA = ("camera_x", "camera_y", "camera_z")
 ALIASES = {"body": ("target", "planet"), "ra_deg": ("right_ascension_deg",), "dec_deg": ("declination_deg",)}
-_ARCSEC = math.pi / 648_000
+ARCSEC = math.pi / 648_000
 
 
 @dataclass(frozen=True, eq=False)
 class SightingsTable:
     """Rows in order of time, in radians; those of one epoch keep the file's order. Bodies are in lower case.
 
-    `velocities` is (N, 3) in m/s, or None if the file gives none.
+    `velocities` is (N, 3) in m/s, or None if the file gives none. `camera` (N, 3) holds directions measured in a
+    camera's axes, if the file has them; the angles are then a star's catalogue place, and NaN for a body.
     """
 
     epochs: Epoch
@@ -35,36 +38,53 @@ class SightingsTable:
     velocities: Floats | None = field(default=None, repr=False)
     lines: Sequence[int] = field(default=(), repr=False)
     skipped: tuple[str, ...] = ()
+    camera: Floats | None = field(default=None, repr=False)
 
 
-def read_sightings_csv(path: PathLike) -> SightingsTable:
-    """Read a table of sightings."""
-    table = read_table(path, COLUMNS, VELOCITY, ALIASES)
+def _vectors(table: Table, columns: Sequence[str]) -> Floats | None:
+    vectors = np.column_stack([table.numbers(column, blank=True) for column in columns])
+    if np.isnan(vectors).all():
+        return None
+    table.require(~np.isnan(vectors).any(axis=1), f"give all of {', '.join(columns)} in every row, or none in any")
+    return vectors
+
+
+def read_sightings_csv(path: PathLike, *, camera: bool = False) -> SightingsTable:
+    """Read a table of sightings. One in camera axes is refused unless `camera` allows it."""
+    table = read_table(path, COLUMNS, (*VELOCITY, *CAMERA), ALIASES)
     epochs, bodies, sigma = table.epochs(), table.text("body"), table.numbers("sigma_arcsec")
     table.require(sigma > 0, "sigma_arcsec must be above zero")
-    velocities = np.column_stack([table.numbers(column, blank=True) for column in VELOCITY]) * 1e3
-    given = ~np.isnan(velocities)
-    if given.any():
-        table.require(given.sum(axis=1) == 3, f"give all of {', '.join(VELOCITY)} in every row, or none in any")
+    table.require((sigma >= 1e-9) & (sigma <= 2e5), "sigma_arcsec must be from 1e-9 to 200000")
+    velocities, measured = _vectors(table, VELOCITY), _vectors(table, CAMERA)
+    if measured is not None:
+        if not camera:
+            raise InputError(f"{path} is in camera axes: make it into positions with orbnav fix, and use those")
+        table.require(np.asarray(measured.any(axis=1)), f"the direction has no length: fill in {', '.join(CAMERA)}")
+    right_ascension = table.numbers("ra_deg", -360, 720, blank=measured is not None)
+    declination = table.numbers("dec_deg", -90, 90, blank=measured is not None)
+    table.require(np.isnan(right_ascension) == np.isnan(declination), "a star needs both ra_deg and dec_deg")
     order = time_order(epochs)
     return SightingsTable(
         epochs[order],
         tuple(bodies[row].lower() for row in order),
-        np.radians(table.numbers("ra_deg", -360, 720))[order],
-        np.radians(table.numbers("dec_deg", -90, 90))[order],
-        sigma[order] * _ARCSEC,
-        velocities[order] if given.any() else None,
+        np.radians(right_ascension)[order],
+        np.radians(declination)[order],
+        sigma[order] * ARCSEC,
+        None if velocities is None else velocities[order] * 1e3,
         tuple(table.lines[row] for row in order),
         table.skipped,
+        None if measured is None else measured[order],
     )
 
 
 def write_sightings_csv(path: PathLike, sightings: SightingsTable) -> None:
     """Write a table of sightings."""
-    angles = np.degrees(sightings.right_ascension), np.degrees(sightings.declination), sightings.sigma / _ARCSEC
+    angles = np.degrees(sightings.right_ascension), np.degrees(sightings.declination), sightings.sigma / ARCSEC
     columns: dict[str, Any] = dict(zip(COLUMNS, (sightings.epochs, sightings.bodies, *angles), strict=True))
     if sightings.velocities is not None:
         columns.update(zip(VELOCITY, sightings.velocities.T / 1e3, strict=True))
+    if sightings.camera is not None:
+        columns.update(zip(CAMERA, sightings.camera.T, strict=True))
     write_csv(path, columns)
 
 
@@ -75,5 +95,5 @@ def recognise(head: str) -> bool:
 
 def describe(path: PathLike) -> Facts:
     """Return what the file holds."""
-    sightings = read_sightings_csv(path)
+    sightings = read_sightings_csv(path, camera=True)
     return span_facts([sightings.epochs]) | {"bodies": distinct(sightings.bodies), "skipped": sightings.skipped}

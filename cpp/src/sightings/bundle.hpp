@@ -1,0 +1,222 @@
+// The lines of one fix, or of one fix in each lane of a pack, and the point where they meet.
+//
+// Weights differ by 1e12 when ranges differ by 1e6, and in arbitrary axes the rounding of the heaviest line would
+// swamp what the others say about the position along it. So all the work is done from the heaviest line's body, with z
+// along that line: it then adds nothing at all to the third equation.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <span>
+
+#include "orbnav/sightings/intersect.hpp"
+#include "sightings/symmetric.hpp"
+
+namespace orbnav {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+template <class Condition, class S>
+ORBNAV_INLINE Vector3<S> choose(const Condition& condition, const Vector3<S>& a, const Vector3<S>& b) {
+  return {select(condition, a.x, b.x), select(condition, a.y, b.y), select(condition, a.z, b.z)};
+}
+
+template <class S>
+ORBNAV_INLINE S code(FixFlag flag) {
+  return static_cast<double>(flag);
+}
+
+template <class S>
+struct Line {
+  Vector3<S> body, direction;  ///< the direction is a unit vector
+  S variance;
+  S used;  ///< 1, or 0 for a line that is left out; its other numbers are then harmless
+  S weight;
+  Vector3<S> local_body, local_direction;
+};
+
+template <class S>
+struct Solution {
+  Vector3<S> position;
+  Symmetric<S> covariance;
+  S chi_square, flag;
+};
+
+template <class S>
+class Bundle {
+ public:
+  ORBNAV_INLINE Bundle(std::span<Line<S>> lines, bool planar) : lines_(lines), planar_(planar) {}
+
+  ORBNAV_INLINE void weigh_equally() {
+    for (Line<S>& line : lines_) line.weight = line.used;
+  }
+
+  ORBNAV_INLINE void weigh_from(const Vector3<S>& near) {
+    for (Line<S>& line : lines_) line.weight = weight_of(line, square(line.body - near));
+  }
+
+  /// The point with the least weighted sum of squared distances from the lines.
+  ORBNAV_INLINE Solution<S> linear_solution() {
+    solve_linear();
+    Symmetric<S> scatter;
+    for (const Line<S>& line : lines_) {
+      const S miss_variance = line.variance * square(line.local_body - point_);
+      scatter.add_across(line.weight * line.weight * miss_variance, line.local_direction);
+    }
+    const Symmetric<S> covariance = scatter.mapped(inverse_(column(0)), inverse_(column(1)), inverse_(column(2)));
+    // The flag judges the geometry, not the method. The bound is under this covariance, so it is seldom needed.
+    const Survey found = survey();
+    S variance = covariance.trace();
+    const auto doubtful = is_weak(variance, found);
+    if (any(doubtful)) variance = select(doubtful, in_plane(information().inverse()), variance);
+    return {position(), covariance, 0.0, flag(variance, found)};
+  }
+
+  /// Reweighted linear fixes find the ranges; Gauss-Newton steps then remove their pull towards the nearest body.
+  ORBNAV_INLINE Solution<S> most_likely() {
+    for (Line<S>& line : lines_) line.weight = weight_of(line, line.variance);
+    for (int pass = 0; pass < kLinearPasses; ++pass) {
+      if (pass > 0) {
+        for (Line<S>& line : lines_) line.weight = weight_of(line, line.variance * square(line.local_body - point_));
+      }
+      solve_linear();
+    }
+    Slope here = slope_at(point_);
+    S fraction = 1.0;
+    for (int step = 0; step < kMostSteps && any(here.gain > kSettled); ++step) {
+      const Vector3<S> trial = point_ + fraction * here.step;
+      const Slope there = slope_at(trial);
+      const auto accepted = (here.gain > kSettled) && (there.cost < here.cost + kSettled);
+      point_ = choose(accepted, trial, point_);
+      here = {choose(accepted, there.step, here.step), select(accepted, there.cost, here.cost),
+              select(accepted, there.gain, here.gain)};
+      fraction = select(accepted, min(2.0 * fraction, 1.0), 0.25 * fraction);
+    }
+    const auto settled = !(here.gain > kSettled);
+    point_ = choose(settled, point_ + here.step, point_);
+    const Symmetric<S> covariance = information().inverse();
+    const S variance = select(settled, in_plane(covariance), kInfinity);
+    return {position(), covariance.mapped(column(0), column(1), column(2)), here.cost, flag(variance, survey())};
+  }
+
+ private:
+  static constexpr int kLinearPasses = 3;
+  static constexpr int kMostSteps = 40;
+  static constexpr double kSettled = 1e-6;    // of chi-square: a step of 0.001 sigma
+  static constexpr double kParallel = 1e-24;  // rad^2
+
+  struct Slope {
+    Vector3<S> step;
+    S cost, gain;
+  };
+
+  struct Survey {
+    S nearest_square = kInfinity;
+    S least_ahead = kInfinity;
+    S spread = 0.0;
+  };
+
+  ORBNAV_INLINE static S square(const Vector3<S>& a) { return dot(a, a); }
+
+  ORBNAV_INLINE static S weight_of(const Line<S>& line, const S& variance) {
+    return line.used / (variance + (1.0 - line.used));
+  }
+
+  ORBNAV_INLINE void align_with_heaviest() {
+    Vector3<S> z = lines_[0].direction;
+    S heaviest = lines_[0].weight;
+    origin_ = lines_[0].body;
+    for (const Line<S>& line : lines_.subspan(1)) {
+      const auto heavier = line.weight > heaviest;
+      heaviest = select(heavier, line.weight, heaviest);
+      z = choose(heavier, line.direction, z);
+      origin_ = choose(heavier, line.body, origin_);
+    }
+    // Duff et al. (2017), Building an orthonormal basis, revisited.
+    const S sign = select(z.z < 0.0, S(-1.0), S(1.0));
+    const S a = -1.0 / (sign + z.z), b = z.x * z.y * a;
+    axes_ = {{1.0 + sign * z.x * z.x * a, sign * b, -(sign * z.x)}, {b, sign + z.y * z.y * a, -z.y}, z};
+  }
+
+  ORBNAV_INLINE void solve_linear() {
+    align_with_heaviest();
+    Symmetric<S> normal;
+    Vector3<S> right{0.0, 0.0, 0.0};
+    for (Line<S>& line : lines_) {
+      const Vector3<S> body = to_axes(axes_, line.body - origin_), direction = to_axes(axes_, line.direction);
+      normal.add_across(line.weight, direction);
+      right = right + cross(line.weight * direction, cross(body, direction));
+      line.local_body = body;
+      line.local_direction = direction;
+    }
+    inverse_ = normal.inverse();
+    point_ = inverse_(right);
+  }
+
+  [[nodiscard]] ORBNAV_INLINE Slope slope_at(const Vector3<S>& point) const {
+    Symmetric<S> normal;
+    Vector3<S> descent{0.0, 0.0, 0.0};
+    S cost = 0.0;
+    for (const Line<S>& line : lines_) {
+      const Vector3<S> offset = line.local_body - point, miss = cross(offset, line.local_direction);
+      const S per_square = weight_of(line, square(offset)), weight = per_square / line.variance;
+      normal.add_across(weight * per_square, offset);
+      descent = descent + (weight * per_square * dot(offset, line.local_direction)) * cross(offset, miss);
+      cost += weight * square(miss);
+    }
+    const Vector3<S> step = normal.inverse()(descent);
+    return {step, cost, dot(step, descent)};
+  }
+
+  /// Fisher's, at the solution. Its inverse is the Cramer-Rao bound.
+  [[nodiscard]] ORBNAV_INLINE Symmetric<S> information() const {
+    Symmetric<S> sum;
+    for (const Line<S>& line : lines_) {
+      const S range_square = square(line.local_body - point_);
+      sum.add_across(weight_of(line, line.variance * range_square), line.local_direction);
+    }
+    return sum;
+  }
+
+  /// The trace of a local covariance, without the axis that a planar problem lacks.
+  [[nodiscard]] ORBNAV_INLINE S in_plane(const Symmetric<S>& covariance) const {
+    return planar_ ? covariance.trace() - dot(column(2), covariance(column(2))) : covariance.trace();
+  }
+
+  [[nodiscard]] ORBNAV_INLINE Survey survey() const {
+    Survey found;
+    for (const Line<S>& line : lines_) {
+      const Vector3<S> offset = line.local_body - point_, &direction = line.local_direction;
+      const S absent = select(line.used > 0.0, S(0.0), S(kInfinity));
+      found.nearest_square = min(found.nearest_square, square(offset) + absent);
+      found.least_ahead = min(found.least_ahead, dot(offset, direction) + absent);
+      found.spread += line.used * (direction.x * direction.x + direction.y * direction.y);
+    }
+    return found;
+  }
+
+  ORBNAV_INLINE static auto is_weak(const S& variance, const Survey& found) {
+    return !(variance < kWeakGeometry * kWeakGeometry * found.nearest_square);
+  }
+
+  ORBNAV_INLINE static S flag(const S& variance, const Survey& found) {
+    S result = select(found.least_ahead > 0.0, code<S>(FixFlag::good), code<S>(FixFlag::behind));
+    result = select(is_weak(variance, found), code<S>(FixFlag::weak), result);
+    return select(found.spread < kParallel, code<S>(FixFlag::parallel), result);
+  }
+
+  /// One of the caller's axes, in the local ones.
+  [[nodiscard]] ORBNAV_INLINE Vector3<S> column(std::size_t axis) const {
+    return {axes_.x[axis], axes_.y[axis], axes_.z[axis]};
+  }
+  [[nodiscard]] ORBNAV_INLINE Vector3<S> position() const { return origin_ + from_axes(axes_, point_); }
+
+  std::span<Line<S>> lines_;
+  bool planar_;
+  Vector3<S> origin_;
+  Vector3<Vector3<S>> axes_;
+  Vector3<S> point_;
+  Symmetric<S> inverse_;
+};
+
+}  // namespace orbnav

@@ -1,0 +1,81 @@
+"""Find a spacecraft's position from sightings of the planets, the Moon and the Sun."""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from orbnav.bodies import center_name
+from orbnav.celestial import Fixes, Sightings, fix
+from orbnav.celestial.intersections import METHODS
+from orbnav.checks import Floats
+from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.environment import Environment
+from orbnav.ephemeris import Ephemeris
+from orbnav.errors import RunError
+from orbnav.propagation import Trajectory
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("sightings", type=Path, help="a CSV with epoch, body, ra_deg, dec_deg and sigma_arcsec")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the fixes, as CSV")
+    parser.add_argument(
+        "--center", default="earth", metavar="BODY", help="of positions and velocities (default: earth)"
+    )
+    parser.add_argument("--method", default="optimal", help=f"among {', '.join(METHODS)} (default: optimal)")
+    parser.add_argument("--apparent", action="store_true", help="the directions carry light time and aberration")
+    parser.add_argument(
+        "--ephemeris",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="de421 (default), de405, or an SPK file; may be repeated",
+    )
+    parser.add_argument(
+        "--truth", type=Path, metavar="FILE", help="compare with an OEM, or an orbit CSV about the same centre in ICRF"
+    )
+    add_plot(parser)
+
+
+def _rms_km(vectors: Floats) -> str:
+    return f"{np.sqrt(np.mean(np.sum(vectors**2, axis=1))) / 1e3:.6g} km RMS"
+
+
+def _summarize(fixes: Fixes, errors: Floats | None) -> None:
+    good = fixes.good
+    print(f"{good.sum()} fixes at {len(fixes)} epochs about {fixes.center} in ICRF, by the method {fixes.method}")
+    if good.any():
+        last = np.flatnonzero(good)[-1]
+        print(f"last      {fixes.epochs[last]}")
+        print(f"position  {' '.join(f'{x / 1e3:.3f}' for x in fixes.positions[last])} km")
+        print(f"sigma     {_rms_km(fixes.sigma[good])}")
+        if errors is not None:
+            print(f"error     {_rms_km(errors[good])}")
+    for label, reasons, words in (
+        ("flagged", fixes.flags, "{}"),
+        ("left out", fixes.misidentified, "{}, misidentified"),
+    ):
+        for reason, count in Counter(filter(None, reasons)).most_common():
+            print(f"{label:10}{words.format(reason)} ({count}, from {fixes.epochs[int(np.argmax(reasons == reason))]})")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    outputs = ("output", "plot")
+    for source in filter(None, (arguments.sightings, arguments.truth)):
+        check_outputs(arguments, source, *outputs)
+    center, environment = center_name(arguments.center), Environment(Ephemeris(*arguments.ephemeris))
+    sightings = Sightings.load(arguments.sightings)
+    truth = arguments.truth and Trajectory.load(arguments.truth, center=center, environment=environment)
+    fixes = fix(sightings, center, method=arguments.method, apparent=arguments.apparent, environment=environment)
+    if arguments.output:
+        fixes.save(arguments.output)
+    if arguments.plot:
+        fixes.plot(arguments.plot, truth=truth)
+    if str(arguments.output) != "/dev/stdout":
+        _summarize(fixes, truth and fixes.errors(truth))
+        for path in filter(None, (arguments.output, arguments.plot)):
+            print(f"wrote     {path}")
+    if not fixes.good.any():
+        raise RunError(f"no epoch gave a fix; the first is flagged '{fixes.flags[0]}'")
+    return 0
