@@ -1,12 +1,21 @@
 """What perturbs an orbit. The central body's point-mass pull is always on."""
 
-from orbnav.forces.atmospheres import Atmosphere, DensityTable, Exponential, HarrisPriester, MarsMean
+from orbnav.forces.atmospheres import (
+    Atmosphere,
+    DensityTable,
+    Exponential,
+    HarrisPriester,
+    Jacchia70,
+    MarsMean,
+    SpaceWeather,
+)
 from orbnav.forces.custom import CustomForce
 from orbnav.forces.drag import Drag
 from orbnav.forces.force import Force
 from orbnav.forces.gravitation import Gravity, Relativity, ThirdBody
 from orbnav.forces.solar_pressure import SolarPressure
 from orbnav.forces.thrust import Acceleration, FiniteBurn, ImpulsiveBurn
+from orbnav.forces.tides import SolidTides
 
 __all__ = [
     "Acceleration",
@@ -20,8 +29,11 @@ __all__ = [
     "Gravity",
     "HarrisPriester",
     "ImpulsiveBurn",
+    "Jacchia70",
     "MarsMean",
     "Relativity",
     "SolarPressure",
+    "SolidTides",
+    "SpaceWeather",
     "ThirdBody",
 ]

@@ -15,6 +15,7 @@ from orbnav.formats import (
     scenario_toml,
     sightings_csv,
     sp3,
+    space_weather_csv,
     tdm,
     tle,
     tracking_csv,
@@ -38,6 +39,7 @@ FORMATS: dict[str, tuple[Callable[[str], bool], Callable[[PathLike], Facts]]] = 
     "sightings-csv": (sightings_csv.recognise, sightings_csv.describe),
     "orbit-csv": (orbit_csv.recognise, orbit_csv.describe),
     "tracking-csv": (tracking_csv.recognise, tracking_csv.describe),
+    "space-weather-csv": (space_weather_csv.recognise, space_weather_csv.describe),
     "table": (other_csv.recognise, other_csv.describe),
 }
 

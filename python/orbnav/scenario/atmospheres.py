@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from orbnav.forces import Atmosphere, Exponential, HarrisPriester, MarsMean
+from orbnav.data.search import find
+from orbnav.errors import InputError
+from orbnav.forces import Atmosphere, Exponential, HarrisPriester, Jacchia70, MarsMean, SpaceWeather
 from orbnav.scenario.schema import Section
 
 
@@ -33,4 +35,26 @@ class MarsMeanSection(_DragSection, frozen=True, kw_only=True, tag="mars-mean"):
         return MarsMean(self.scale)
 
 
-DragSection = HarrisPriesterSection | ExponentialSection | MarsMeanSection
+class _WeatherSection(_DragSection, frozen=True, kw_only=True):
+    space_weather: str | None = None
+    f107_sfu: float | None = None
+    f107_mean_sfu: float | None = None
+    ap: float | None = None
+
+    def weather(self, folder: Path | None) -> SpaceWeather:
+        if self.space_weather is not None and self.f107_sfu is None and self.f107_mean_sfu is None:
+            return SpaceWeather.load(find(self.space_weather, folder), ap=self.ap)
+        if self.space_weather is None and self.f107_sfu is not None and self.ap is not None:
+            return SpaceWeather(f107=self.f107_sfu, f107_mean=self.f107_mean_sfu, ap=self.ap)
+        raise InputError(
+            'drag in this atmosphere needs either space_weather = "SW-All.csv", or f107_sfu and ap (150 and 15 are '
+            "moderate): give one or the other"
+        )
+
+
+class Jacchia70Section(_WeatherSection, frozen=True, kw_only=True, tag="jacchia70"):
+    def build(self, folder: Path | None) -> Atmosphere:
+        return Jacchia70(self.weather(folder))
+
+
+DragSection = HarrisPriesterSection | ExponentialSection | Jacchia70Section | MarsMeanSection

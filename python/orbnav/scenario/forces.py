@@ -13,6 +13,7 @@ from orbnav.forces import (
     ImpulsiveBurn,
     Relativity,
     SolarPressure,
+    SolidTides,
     ThirdBody,
 )
 from orbnav.formats.dates import read_epoch
@@ -69,6 +70,7 @@ class ForcesSection(Section, frozen=True, kw_only=True):
     drag: DragSection | None = None
     srp: SrpSection | None = None
     relativity: bool = False
+    solid_tides: bool = False
     empirical: tuple[AccelerationSection, ...] = ()
 
     def build(self, spacecraft: SpacecraftSection, solar_pressure: float, folder: Path | None) -> list[Force]:
@@ -82,6 +84,8 @@ class ForcesSection(Section, frozen=True, kw_only=True):
             forces.append(self.srp.build(spacecraft, solar_pressure))
         if self.relativity:
             forces.append(Relativity())
+        if self.solid_tides:
+            forces.append(SolidTides())
         return forces + [section.build() for section in self.empirical]
 
 

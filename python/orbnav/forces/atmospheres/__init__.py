@@ -2,6 +2,8 @@
 
 from orbnav.forces.atmospheres.atmosphere import Atmosphere
 from orbnav.forces.atmospheres.harris_priester import HarrisPriester
+from orbnav.forces.atmospheres.jacchia70 import Jacchia70
 from orbnav.forces.atmospheres.profiles import DensityTable, Exponential, MarsMean
+from orbnav.forces.atmospheres.space_weather import SpaceWeather
 
-__all__ = ["Atmosphere", "DensityTable", "Exponential", "HarrisPriester", "MarsMean"]
+__all__ = ["Atmosphere", "DensityTable", "Exponential", "HarrisPriester", "Jacchia70", "MarsMean", "SpaceWeather"]

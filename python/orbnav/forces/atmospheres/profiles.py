@@ -32,19 +32,20 @@ def _table_drag(
 
 @dataclass(frozen=True)
 class Exponential(Atmosphere):
-    """`density` (kg/m^3) at `altitude` (m), falling by a factor e in each `scale_height` (m), on any body."""
+    """`reference_density` (kg/m^3) at `altitude` (m), falling by a factor e in each `scale_height` (m), on any body."""
 
-    density: float
+    reference_density: float
     altitude: float
     scale_height: float
 
     def __post_init__(self) -> None:
-        checks.positive("density", self.density)
+        checks.positive("reference_density", self.reference_density)
         checks.finite("altitude", self.altitude)
         checks.positive("scale_height", self.scale_height)
 
     def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
-        heights, densities = [self.altitude, self.altitude + self.scale_height], [self.density, self.density / math.e]
+        heights = [self.altitude, self.altitude + self.scale_height]
+        densities = [self.reference_density, self.reference_density / math.e]
         profile = _core.forces.DensityProfile(heights, densities, "", "")
         return _core.forces.profile_drag(surroundings.core, profile, options)
 
