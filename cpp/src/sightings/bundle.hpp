@@ -59,13 +59,14 @@ class Bundle {
   ORBNAV_INLINE Solution<S> linear_solution() {
     solve_linear();
     Symmetric<S> scatter;
+    Survey found;
     for (const Line<S>& line : lines_) {
-      const S miss_variance = line.variance * square(line.local_body - point_);
-      scatter.add_across(line.weight * line.weight * miss_variance, line.local_direction);
+      const S miss_variance = line.variance * found.add(line, point_);
+      scatter.add_outer(line.weight * line.weight * miss_variance, line.local_direction);
     }
-    const Symmetric<S> covariance = scatter.mapped(inverse_(column(0)), inverse_(column(1)), inverse_(column(2)));
+    const Symmetric<S> covariance =
+        scatter.across().mapped(inverse_(column(0)), inverse_(column(1)), inverse_(column(2)));
     // The flag judges the geometry, not the method. The bound is under this covariance, so it is seldom needed.
-    const Survey found = survey();
     S variance = covariance.trace();
     const auto doubtful = is_weak(variance, found);
     if (any(doubtful)) variance = select(doubtful, in_plane(information().inverse()), variance);
@@ -96,7 +97,9 @@ class Bundle {
     point_ = choose(settled, point_ + here.step, point_);
     const Symmetric<S> covariance = information().inverse();
     const S variance = select(settled, in_plane(covariance), kInfinity);
-    return {position(), covariance.mapped(column(0), column(1), column(2)), here.cost, flag(variance, survey())};
+    Survey found;
+    for (const Line<S>& line : lines_) found.add(line, point_);
+    return {position(), covariance.mapped(column(0), column(1), column(2)), here.cost, flag(variance, found)};
   }
 
  private:
@@ -114,6 +117,16 @@ class Bundle {
     S nearest_square = kInfinity;
     S least_ahead = kInfinity;
     S spread = 0.0;
+
+    /// Returns the square of the line's range.
+    ORBNAV_INLINE S add(const Line<S>& line, const Vector3<S>& point) {
+      const Vector3<S> offset = line.local_body - point, &direction = line.local_direction;
+      const S range_square = square(offset), absent = (1.0 - line.used) * std::numeric_limits<double>::max();
+      nearest_square = min(nearest_square, range_square + absent);
+      least_ahead = min(least_ahead, dot(offset, direction) + absent);
+      spread += line.used * (direction.x * direction.x + direction.y * direction.y);
+      return range_square;
+    }
   };
 
   ORBNAV_INLINE static S square(const Vector3<S>& a) { return dot(a, a); }
@@ -144,12 +157,15 @@ class Bundle {
     Vector3<S> right{0.0, 0.0, 0.0};
     for (Line<S>& line : lines_) {
       const Vector3<S> body = to_axes(axes_, line.body - origin_), direction = to_axes(axes_, line.direction);
-      normal.add_across(line.weight, direction);
-      right = right + cross(line.weight * direction, cross(body, direction));
+      normal.add_outer(line.weight, direction);
+      const Vector3<S> weighted = line.weight * direction, moment = cross(body, direction);
+      right = {right.x + weighted.y * moment.z - weighted.z * moment.y,  // written out, so that every product is fused
+               right.y + weighted.z * moment.x - weighted.x * moment.z,
+               right.z + weighted.x * moment.y - weighted.y * moment.x};
       line.local_body = body;
       line.local_direction = direction;
     }
-    inverse_ = normal.inverse();
+    inverse_ = normal.across().inverse();
     point_ = inverse_(right);
   }
 
@@ -160,11 +176,11 @@ class Bundle {
     for (const Line<S>& line : lines_) {
       const Vector3<S> offset = line.local_body - point, miss = cross(offset, line.local_direction);
       const S per_square = weight_of(line, square(offset)), weight = per_square / line.variance;
-      normal.add_across(weight * per_square, offset);
+      normal.add_outer(weight * per_square, offset);
       descent = descent + (weight * per_square * dot(offset, line.local_direction)) * cross(offset, miss);
       cost += weight * square(miss);
     }
-    const Vector3<S> step = normal.inverse()(descent);
+    const Vector3<S> step = normal.across().inverse()(descent);
     return {step, cost, dot(step, descent)};
   }
 
@@ -173,26 +189,14 @@ class Bundle {
     Symmetric<S> sum;
     for (const Line<S>& line : lines_) {
       const S range_square = square(line.local_body - point_);
-      sum.add_across(weight_of(line, line.variance * range_square), line.local_direction);
+      sum.add_outer(weight_of(line, line.variance * range_square), line.local_direction);
     }
-    return sum;
+    return sum.across();
   }
 
   /// The trace of a local covariance, without the axis that a planar problem lacks.
   [[nodiscard]] ORBNAV_INLINE S in_plane(const Symmetric<S>& covariance) const {
     return planar_ ? covariance.trace() - dot(column(2), covariance(column(2))) : covariance.trace();
-  }
-
-  [[nodiscard]] ORBNAV_INLINE Survey survey() const {
-    Survey found;
-    for (const Line<S>& line : lines_) {
-      const Vector3<S> offset = line.local_body - point_, &direction = line.local_direction;
-      const S absent = select(line.used > 0.0, S(0.0), S(kInfinity));
-      found.nearest_square = min(found.nearest_square, square(offset) + absent);
-      found.least_ahead = min(found.least_ahead, dot(offset, direction) + absent);
-      found.spread += line.used * (direction.x * direction.x + direction.y * direction.y);
-    }
-    return found;
   }
 
   ORBNAV_INLINE static auto is_weak(const S& variance, const Survey& found) {

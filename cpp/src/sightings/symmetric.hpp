@@ -9,17 +9,19 @@ template <class S>
 struct Symmetric {
   S xx = 0.0, yy = 0.0, zz = 0.0, xy = 0.0, xz = 0.0, yz = 0.0;
 
-  /// Adds weight * (|d|^2 I - d d^T). The diagonal is a sum of squares, so nothing cancels along d.
-  ORBNAV_INLINE void add_across(const S& weight, const Vector3<S>& d) {
+  /// Adds weight * d d^T.
+  ORBNAV_INLINE void add_outer(const S& weight, const Vector3<S>& d) {
     const Vector3<S> weighted = weight * d;
-    const S x = weighted.x * d.x, y = weighted.y * d.y, z = weighted.z * d.z;
-    xx += y + z;
-    yy += x + z;
-    zz += x + y;
-    xy -= weighted.x * d.y;
-    xz -= weighted.x * d.z;
-    yz -= weighted.y * d.z;
+    xx += weighted.x * d.x;
+    yy += weighted.y * d.y;
+    zz += weighted.z * d.z;
+    xy += weighted.x * d.y;
+    xz += weighted.x * d.z;
+    yz += weighted.y * d.z;
   }
+
+  /// trace * I - M, which makes each d d^T the projection across d. Nothing cancels on the diagonal.
+  [[nodiscard]] ORBNAV_INLINE Symmetric across() const { return {yy + zz, xx + zz, xx + yy, -xy, -xz, -yz}; }
 
   [[nodiscard]] ORBNAV_INLINE S trace() const { return xx + yy + zz; }
 
