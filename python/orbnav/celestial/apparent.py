@@ -25,17 +25,29 @@ def _observers(solution: Solution) -> Floats:
     return np.where(np.abs(solution.positions) < _FARTHEST, solution.positions, 0.0)
 
 
+def _slope_weights(times: Floats) -> Floats:
+    """For each row of times (N, M), the weights that give a polynomial's slope at zero from its values."""
+    weights = np.empty_like(times)
+    for column, time in enumerate(times.T):
+        others = np.delete(times, column, axis=1)
+        slope = sum(np.prod(-np.delete(others, skip, axis=1), axis=1) for skip in range(others.shape[1]))
+        weights[:, column] = slope / np.prod(time[:, None] - others, axis=1)
+    return weights
+
+
 def _differenced(elapsed: Floats, positions: Floats, errors: Floats, sigma: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """Velocities over the shortest spans that keep the fixes' noise out of the aberration, and where there is one."""
+    """Velocities from the finest differences that keep the fixes' noise out of the aberration, and where there is one."""
     count = len(elapsed)
     velocities, noise = np.zeros((count, 3)), np.full(count, np.inf)
-    for stride in 2 ** np.arange(max(count - 1, 0).bit_length() + (count > 1)):
-        rows = np.flatnonzero(noise > _NEGLIGIBLE)
-        before, after = np.maximum(rows - stride, 0), np.minimum(rows + stride, count - 1)
-        span = elapsed[after] - elapsed[before]
-        here = np.hypot(errors[before], errors[after]) / span / (SPEED_OF_LIGHT * sigma[rows])
-        better = (here < noise[rows]) & (here < _TOLERABLE)
-        velocities[rows[better]] = ((positions[after] - positions[before]) / span[:, None])[better]
+    for points, stride in [(5, 1), *((3, 2**power) for power in range(count.bit_length())), (2, count - 1)]:
+        rows, reach = np.flatnonzero(noise > _NEGLIGIBLE), (points - 1) * stride
+        if not 0 < reach < count:
+            continue
+        nodes = np.clip(rows - reach // 2, 0, count - 1 - reach)[:, None] + stride * np.arange(points)
+        weights = _slope_weights(elapsed[nodes] - elapsed[rows, None])
+        here = np.linalg.norm(weights * errors[nodes], axis=1) / (SPEED_OF_LIGHT * sigma[rows])
+        better = here < np.minimum(noise[rows], _TOLERABLE)
+        velocities[rows[better]] = np.sum(weights[better, :, None] * positions[nodes[better]], axis=1)
         noise[rows[better]] = here[better]
     return velocities, np.isfinite(noise)
 

@@ -14,6 +14,7 @@ from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.environment import Environment
 from orbnav.ephemeris import Ephemeris
 from orbnav.errors import RunError
+from orbnav.formats.detect import detect
 from orbnav.propagation import Trajectory
 
 
@@ -36,6 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--truth", type=Path, metavar="FILE", help="compare with an OEM, or an orbit CSV about the same centre in ICRF"
     )
     add_plot(parser)
+
+
+def _truth(path: Path, center: str, environment: Environment) -> Trajectory:
+    return Trajectory.load(path, center=center if detect(path) == "orbit-csv" else None, environment=environment)
 
 
 def _rms_km(vectors: Floats) -> str:
@@ -66,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_outputs(arguments, source, *outputs)
     center, environment = center_name(arguments.center), Environment(Ephemeris(*arguments.ephemeris))
     sightings = Sightings.load(arguments.sightings)
-    truth = arguments.truth and Trajectory.load(arguments.truth, center=center, environment=environment)
+    truth = arguments.truth and _truth(arguments.truth, center, environment)
     fixes = fix(sightings, center, method=arguments.method, apparent=arguments.apparent, environment=environment)
     if arguments.output:
         fixes.save(arguments.output)
