@@ -105,7 +105,9 @@ def test_the_reference_case_without_its_velocities(tmp_path, capsys):
     lines = (CASES / "translunar-apparent" / "sightings.csv").read_text().splitlines()
     rows = run_fix(tmp_path, [line.rsplit(",", 3)[0] for line in lines], "--apparent")
     assert "warning: the sightings have no velocity" in capsys.readouterr().err
-    assert rms(vectors(rows) - TRUTH_KM) < 0.02
+    errors = vectors(rows) - TRUTH_KM
+    assert rms(errors[1:]) < 0.02
+    assert rms(errors[0]) < 0.05 * rms(vectors(rows, "sigma_")[0])  # just after perigee, with no fix before it
 
 
 def test_a_lone_apparent_fix_says_what_it_assumes():

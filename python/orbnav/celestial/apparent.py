@@ -36,7 +36,7 @@ def _slope_weights(times: Floats) -> Floats:
 
 
 def _differenced(elapsed: Floats, positions: Floats, errors: Floats, sigma: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """Velocities from the finest differences that keep the fixes' noise out of the aberration, and where there is one."""
+    """Velocities by the finest differences that keep the fixes' noise out of the aberration, and where any does."""
     count = len(elapsed)
     velocities, noise = np.zeros((count, 3)), np.full(count, np.inf)
     for points, stride in [(5, 1), *((3, 2**power) for power in range(count.bit_length())), (2, count - 1)]:

@@ -44,7 +44,7 @@ def attitudes(count: int, frames: np.ndarray, catalog: Floats, measured: Floats,
     flags[by_frame(weights * np.vecdot(misses, misses)) > chi_square_limit(freedom)] = Flag.STARS_DISAGREE
     flags[np.linalg.eigvalsh(information)[:, 0] < np.maximum(_LOOSEST**-2, _LEAST_SPREAD * total)] = Flag.TOO_FEW_STARS
     rotations[flags > 0] = information[flags > 0] = np.eye(3)
-    return Attitudes(rotations, np.linalg.inv(information), flags)
+    return Attitudes(rotations, np.asarray(np.linalg.inv(information), np.float64), flags)
 
 
 def solve_attitude(catalog: ArrayLike, directions: ArrayLike, sigma: ArrayLike) -> tuple[Floats, Floats]:

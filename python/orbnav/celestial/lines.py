@@ -37,6 +37,9 @@ class Solution(NamedTuple):
     chi_squares: Floats
     flags: NDArray[np.uint8]
 
+    def put(self, rows: np.ndarray, other: "Solution") -> None:
+        self.positions[rows], self.covariances[rows], self.chi_squares[rows], self.flags[rows] = other
+
 
 @dataclass(frozen=True, eq=False)
 class Lines:

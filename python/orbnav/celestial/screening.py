@@ -24,8 +24,9 @@ def _freedom(lines: Lines) -> np.ndarray:
 def _suspects(lines: Lines) -> NDArray[np.bool_]:
     """The lines without which the others agree, unless another one explains the fault far better."""
     costs = np.full(lines.used.shape, np.inf)
-    for column, dropped in enumerate(np.eye(costs.shape[1], dtype=bool)):
-        rest = lines.without(dropped)
+    columns = np.arange(lines.directions.shape[1])
+    for column in columns:
+        rest = lines.without(columns == column)
         solution, freedom = most_likely(rest), _freedom(rest)
         agree = (freedom > 0) & (solution.chi_squares <= chi_square_limit(freedom))
         agree &= lines.used[:, column] & (solution.flags <= Flag.WEAK_GEOMETRY)
@@ -41,8 +42,7 @@ def screened(lines: Lines) -> tuple[Solution, NDArray[np.bool_]]:
         suspects[rows] = _suspects(lines.take(rows))
         solution.flags[rows] = Flag.SIGHTINGS_DISAGREE
         mended = rows[suspects[rows].sum(axis=1) == 1]
-        for whole, part in zip(solution, most_likely(lines.take(mended).without(suspects[mended])), strict=True):
-            whole[mended] = part
+        solution.put(mended, most_likely(lines.take(mended).without(suspects[mended])))
     return solution, suspects
 
 

@@ -46,7 +46,7 @@ def _each_epoch(value: EpochLike, count: int) -> Epoch:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Stars:
-    """Stars seen by a camera: at each of `epochs`, the `catalog` direction (N, 3) in ICRF and the `directions` measured.
+    """Stars in a camera: for each of `epochs`, a `catalog` direction (N, 3) in ICRF and the `directions` measured.
 
     The catalogue's directions are barycentric and for that date. `sigma` is in radians, on each axis across the line.
     """
@@ -125,7 +125,7 @@ class Sightings:
         stars = Stars(table.epochs[is_star], icrf[is_star], directions[is_star], table.sigma[is_star])
         return Sightings(
             table.epochs[rows],
-            [table.bodies[row] for row in np.flatnonzero(rows)],
+            [table.bodies[row] for row in np.flatnonzero(rows).tolist()],
             directions[rows],
             table.sigma[rows],
             velocities=None if table.velocities is None else table.velocities[rows],

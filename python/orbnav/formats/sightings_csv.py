@@ -45,7 +45,7 @@ def _vectors(table: Table, columns: Sequence[str]) -> Floats | None:
     vectors = np.column_stack([table.numbers(column, blank=True) for column in columns])
     if np.isnan(vectors).all():
         return None
-    table.require(~np.isnan(vectors).any(axis=1), f"give all of {', '.join(columns)} in every row, or none in any")
+    table.require(np.isnan(vectors).sum(axis=1) == 0, f"give all of {', '.join(columns)} in every row, or none in any")
     return vectors
 
 
@@ -53,8 +53,7 @@ def read_sightings_csv(path: PathLike, *, camera: bool = False) -> SightingsTabl
     """Read a table of sightings. One in camera axes is refused unless `camera` allows it."""
     table = read_table(path, COLUMNS, (*VELOCITY, *CAMERA), ALIASES)
     epochs, bodies, sigma = table.epochs(), table.text("body"), table.numbers("sigma_arcsec")
-    table.require(sigma > 0, "sigma_arcsec must be above zero")
-    table.require((sigma >= 1e-9) & (sigma <= 2e5), "sigma_arcsec must be from 1e-9 to 200000")
+    table.require((sigma >= 1e-9) & (sigma <= 2e5), "sigma_arcsec must be above zero: from 1e-9 to 200000")
     velocities, measured = _vectors(table, VELOCITY), _vectors(table, CAMERA)
     if measured is not None:
         if not camera:

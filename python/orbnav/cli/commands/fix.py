@@ -78,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         fixes.plot(arguments.plot, truth=truth)
     if str(arguments.output) != "/dev/stdout":
-        _summarize(fixes, truth and fixes.errors(truth))
+        _summarize(fixes, fixes.errors(truth) if truth else None)
         for path in filter(None, (arguments.output, arguments.plot)):
             print(f"wrote     {path}")
     if not fixes.good.any():
