@@ -1,0 +1,206 @@
+"""Multiple shooting: from a halo orbit of the CR3BP to a continuous trajectory under real forces."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from orbnav import checks
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.environment import Environment
+from orbnav.errors import InputError, RunError
+from orbnav.forces import Force, Gravity, ThirdBody
+from orbnav.orbit import Orbit
+from orbnav.propagation import Apsis, Trajectory, propagate
+from orbnav.propagation.dynamics import environment_for
+from orbnav.time import DAY, Epoch, EpochLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from orbnav.lunar.halo import Halo
+
+MAX_REVOLUTIONS = 2000
+_TOLERANCE = np.repeat([1e-3, 1e-8], 3)  # m and m/s
+_MOST_TRIALS = 60
+_ARCS_PER_REVOLUTION = 3  # odd, so that no arc ends at perilune, where the state changes fastest
+_MARGIN = 1.0  # revolutions solved beyond each end: a free end drifts along the stable and unstable directions
+_ROW_ANGLE = 0.04  # rad of a circular orbit at that radius; ten-point interpolation is then good to centimetres
+_LONGEST_ROW_STEP = 7200.0
+
+
+def standard_forces() -> tuple[Force, ...]:
+    """Return the forces that need no spacecraft and no download."""
+    return Gravity("grgm900c", 2), ThirdBody("earth"), ThirdBody("sun")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HaloFlight:
+    """A `halo` orbit under real `forces`, from `Halo.fly`.
+
+    `trajectory` is Moon-centred, with rows close enough to save as an OEM. It is made of arcs, each flown from one of
+    the `patch_points` to the next, which it misses by that row of `gaps` (m, m/s).
+    """
+
+    halo: "Halo"
+    forces: tuple[Force, ...]
+    trajectory: Trajectory
+    patch_points: tuple[Orbit, ...]
+    gaps: Floats
+    perilunes: Floats
+    iterations: int
+
+    def summary(self) -> dict[str, Any]:
+        """Return the flight's figures as plain values, under keys that name their units."""
+        radii = self.perilunes / 1e3
+        return {
+            "epoch": str(self.trajectory.epoch),
+            "duration_days": float(self.trajectory.elapsed[-1]) / DAY,
+            "arcs": len(self.gaps),
+            "iterations": self.iterations,
+            "position_gap_m": float(np.linalg.norm(self.gaps[:, :3], axis=1).max()),
+            "velocity_gap_m_s": float(np.linalg.norm(self.gaps[:, 3:], axis=1).max()),
+            "perilune_km": [float(radii.min()), float(radii.max())] if len(radii) else None,
+        }
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the trajectory over its halo orbit, in the rotating axes; with `path`, also save the figure."""
+        from orbnav.reports.halo import plot_halo
+
+        return plot_halo(self.halo, self.trajectory, path)
+
+    def __repr__(self) -> str:
+        return f"<HaloFlight of {self.halo!r} from {self.trajectory.epoch}: {len(self.gaps)} arcs>"
+
+
+def _least_change(transitions: Floats, gaps: Floats, damping: float) -> Floats:
+    """Return the smallest change of the patch points that closes the gaps to first order (Levenberg-Marquardt).
+
+    The Jacobian J has the blocks (transition, -I) in each row, so J J^T is block tridiagonal.
+    """
+    pivots, carried = transitions @ transitions.mT + (1 + damping) * np.eye(6), -gaps
+    for k in range(1, len(gaps)):
+        factor = np.linalg.solve(pivots[k - 1], transitions[k].T).T
+        pivots[k] -= factor @ transitions[k].T
+        carried[k] += factor @ carried[k - 1]
+    change = np.zeros((len(gaps) + 1, 6))
+    passed_back = np.zeros(6)
+    for k in reversed(range(len(gaps))):
+        multiplier = np.linalg.solve(pivots[k], carried[k] + passed_back)
+        change[k] = passed_back = transitions[k].T @ multiplier
+        change[k + 1] -= multiplier
+    return change
+
+
+@dataclass(frozen=True)
+class _Arcs:
+    """Arcs between fixed epochs."""
+
+    epochs: Epoch
+    forces: tuple[Force, ...]
+    mass: float | None
+    environment: Environment
+
+    def orbit(self, states: Floats, index: int) -> Orbit:
+        return Orbit("moon", self.epochs[index], states[index], mass=self.mass)
+
+    def fly(self, states: Floats, index: int, **options: Any) -> Trajectory:
+        duration = float(self.epochs[index + 1] - self.epochs[index])
+        return propagate(
+            self.orbit(states, index), self.forces, times=[duration], environment=self.environment, **options
+        )
+
+    def gaps(self, states: Floats) -> tuple[Floats, Floats]:
+        """Return each arc's miss of the next patch point, and its transition matrix."""
+        arcs = [self.fly(states, index, stm=True) for index in range(len(states) - 1)]
+        transitions = np.concatenate([arc.stm for arc in arcs if arc.stm is not None])
+        return np.concatenate([arc.states for arc in arcs]) - states[1:], transitions
+
+
+def _close_gaps(arcs: _Arcs, states: Floats, units: Floats) -> tuple[Floats, int]:
+    gaps, transitions = arcs.gaps(states)
+    damping = 1e-2
+    for trials in range(_MOST_TRIALS):
+        if (np.abs(gaps) < _TOLERANCE).all():
+            return states, trials
+        trial = states + units * _least_change(transitions * units / units[:, None], gaps / units, damping)
+        try:
+            outcome = arcs.gaps(trial)
+            gain = np.linalg.norm(outcome[0] / units) / np.linalg.norm(gaps / units)
+        except (RunError, InputError):  # a step so long that it meets the Moon
+            gain = math.inf
+        if gain < 1:
+            states, (gaps, transitions), damping = trial, outcome, damping * min(gain / 2, 0.3)
+        else:
+            damping = max(10 * damping, 1e-9)
+    worst = np.linalg.norm(gaps[:, :3], axis=1).max()
+    raise RunError(f"its arcs still miss each other by up to {worst:.3g} m after {_MOST_TRIALS} iterations")
+
+
+def _row_times(trajectory: Trajectory, steps: Floats) -> Floats:
+    """Return times whose spacing changes smoothly with the pace of the motion, on whole seconds but for the last."""
+    radii = np.linalg.norm(trajectory.at(steps)[:, :3], axis=1)
+    pace = np.sqrt(trajectory.gm / radii**3) / _ROW_ANGLE + 1 / _LONGEST_ROW_STEP
+    rows = np.append(0, np.cumsum(np.diff(steps) * (pace[1:] + pace[:-1]) / 2))
+    times = np.interp(np.linspace(0, rows[-1], max(math.ceil(rows[-1]), 10) + 1), rows, steps)
+    return np.unique(np.append(np.floor(times[:-1]), steps[-1]))
+
+
+def _flight(halo: "Halo", arcs: _Arcs, states: Floats, kept: Sequence[int], iterations: int) -> HaloFlight:
+    parts = [arcs.fly(states, index, events=[Apsis(only="periapsis")]) for index in kept]
+    joined, ends = Trajectory.join(parts), [*kept, kept[-1] + 1]
+    duration = float(joined.elapsed[-1])
+    fine = np.linspace(0, duration, math.ceil(duration / 300) + 1)
+    radii = np.array([np.linalg.norm(event.state[:3]) for part in parts for event in part.events])
+    return HaloFlight(
+        halo,
+        arcs.forces,
+        joined.sampled(_row_times(joined, fine)),
+        tuple(arcs.orbit(states, index) for index in ends),
+        np.concatenate([part.states for part in parts]) - states[ends[1:]],
+        radii,
+        iterations,
+    )
+
+
+def shoot(
+    halo: "Halo",
+    epoch: EpochLike,
+    duration: float,
+    forces: Iterable[Force] | None,
+    phase: float,
+    mass: float | None,
+    environment: Environment | None,
+) -> HaloFlight:
+    """Stack the halo orbit's revolutions, put them in the real sky, and move the patch points until the arcs meet."""
+    start, phase = Epoch(epoch).single(), checks.finite("phase", phase) % 1
+    duration = checks.within("the duration (s)", duration, 1)
+    turns = checks.within("the number of revolutions", duration / halo.period, 0, MAX_REVOLUTIONS)
+    model = standard_forces() if forces is None else checks.items("forces", forces, Force)
+    if not any(isinstance(force, ThirdBody) and force.body == "earth" for force in model):
+        raise InputError("a halo orbit exists only under the Earth's pull: add the Earth to the third bodies")
+    first, last = (_ARCS_PER_REVOLUTION * edge for edge in (phase - _MARGIN, phase + turns + _MARGIN))
+    phases = np.arange(math.floor(first), math.ceil(last) + 1) / _ARCS_PER_REVOLUTION
+    elapsed = ((phases - phase) * halo.period).round()
+    arcs = _Arcs(start + elapsed, model, mass, environment_for(model, environment))
+    guess = halo.system.to_icrf(halo.states(phases), arcs.epochs, arcs.environment)
+    try:
+        states, iterations = _close_gaps(
+            arcs, guess, np.repeat([halo.system.length_unit, halo.system.velocity_unit], 3)
+        )
+    except RunError as error:
+        raise RunError(f"no real trajectory was found for {halo!r}: {error}; {_ADVICE}") from None
+    # Put patch points at the very ends, and drop the margins.
+    around = np.searchsorted(elapsed, [0, duration], side="right") - 1
+    ends = [
+        arcs.fly(states, index).at(time - elapsed[index]) for index, time in zip(around, (0, duration), strict=True)
+    ]
+    inside = (elapsed > 0) & (elapsed < duration)
+    kept = _Arcs(start + np.array([0, *elapsed[inside], duration]), model, mass, arcs.environment)
+    return _flight(halo, kept, np.vstack([ends[0], states[inside], ends[1]]), range(inside.sum() + 1), iterations)
+
+
+_ADVICE = "try another epoch or phase, or fewer revolutions"
