@@ -1,8 +1,32 @@
 """Navigation at the Moon: halo and frozen orbits, constellations, and the service that they give."""
 
+from orbnav.lunar.budget import ErrorBudget
+from orbnav.lunar.clocks import clock_rate, surface_clock_rate
+from orbnav.lunar.constellation import Constellation
 from orbnav.lunar.cr3bp import CR3BP
-from orbnav.lunar.frozen import Drift, drift, frozen_orbit
+from orbnav.lunar.frozen import drift, frozen_orbit
 from orbnav.lunar.halo import Halo
-from orbnav.lunar.shooting import HaloFlight
+from orbnav.lunar.presets import preset
+from orbnav.lunar.receiver import timeline
+from orbnav.lunar.regions import Region, coverage
+from orbnav.lunar.service import assess
+from orbnav.lunar.transfer import time_transfer
+from orbnav.lunar.visibility import links
 
-__all__ = ["CR3BP", "Drift", "Halo", "HaloFlight", "drift", "frozen_orbit"]
+__all__ = [
+    "CR3BP",
+    "Constellation",
+    "ErrorBudget",
+    "Halo",
+    "Region",
+    "assess",
+    "clock_rate",
+    "coverage",
+    "drift",
+    "frozen_orbit",
+    "links",
+    "preset",
+    "surface_clock_rate",
+    "time_transfer",
+    "timeline",
+]

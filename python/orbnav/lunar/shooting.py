@@ -1,8 +1,8 @@
 """Multiple shooting: from a halo orbit of the CR3BP to a continuous trajectory under real forces."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from orbnav import checks
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.environment import Environment
-from orbnav.errors import InputError, RunError
+from orbnav.errors import ImpactError, InputError, RunError, warn
 from orbnav.forces import Force, Gravity, ThirdBody
 from orbnav.orbit import Orbit
 from orbnav.propagation import Apsis, Trajectory, propagate
@@ -25,10 +25,12 @@ if TYPE_CHECKING:
 
 MAX_REVOLUTIONS = 2000
 _TOLERANCE = np.repeat([1e-3, 1e-8], 3)  # m and m/s
-_MOST_TRIALS = 60
-_ARCS_PER_REVOLUTION = 3  # odd, so that no arc ends at perilune, where the state changes fastest
+_MOST_ITERATIONS = 60
+_LONGEST_CHANGE = 0.05  # nondimensional
+_STRAY = 0.3
+_STEADY = "perilunes of 2,500 to 8,000 km, and above 30,000 km, carry over best to the real sky"
 _MARGIN = 1.0  # revolutions solved beyond each end: a free end drifts along the stable and unstable directions
-_ROW_ANGLE = 0.04  # rad of a circular orbit at that radius; ten-point interpolation is then good to centimetres
+_ROW_ANGLE = 0.06  # rad of a circular orbit at that radius; ten-point interpolation is then good to centimetres
 _LONGEST_ROW_STEP = 7200.0
 
 
@@ -42,7 +44,7 @@ class HaloFlight:
     """A `halo` orbit under real `forces`, from `Halo.fly`.
 
     `trajectory` is Moon-centred, with rows close enough to save as an OEM. It is made of arcs, each flown from one of
-    the `patch_points` to the next, which it misses by that row of `gaps` (m, m/s).
+    the `patch_points` to the next, which it misses by that row of `gaps` (m, m/s). `perilunes` are radii in m.
     """
 
     halo: "Halo"
@@ -121,49 +123,54 @@ class _Arcs:
 
 
 def _close_gaps(arcs: _Arcs, states: Floats, units: Floats) -> tuple[Floats, int]:
+    """Return patch points at which the arcs meet, and the number of iterations.
+
+    The damping follows the size of the gaps (Fan and Yuan 2005). It keeps the points from sliding far along the weakly
+    determined directions while the gaps are wide, and vanishes in time for Newton's rate of convergence.
+    """
     gaps, transitions = arcs.gaps(states)
-    damping = 1e-2
-    for trials in range(_MOST_TRIALS):
+    longest = _LONGEST_CHANGE
+    for iteration in range(_MOST_ITERATIONS):
         if (np.abs(gaps) < _TOLERANCE).all():
-            return states, trials
-        trial = states + units * _least_change(transitions * units / units[:, None], gaps / units, damping)
+            return states, iteration
+        damping = 0.3 * np.linalg.norm(gaps / units, axis=1).max()
+        change = _least_change(transitions * units / units[:, None], gaps / units, damping)
+        size = np.abs(change).max()
+        trial = states + units * change * min(1, longest / size)
         try:
-            outcome = arcs.gaps(trial)
-            gain = np.linalg.norm(outcome[0] / units) / np.linalg.norm(gaps / units)
-        except (RunError, InputError):  # a step so long that it meets the Moon
-            gain = math.inf
-        if gain < 1:
-            states, (gaps, transitions), damping = trial, outcome, damping * min(gain / 2, 0.3)
-        else:
-            damping = max(10 * damping, 1e-9)
+            (gaps, transitions), states, longest = arcs.gaps(trial), trial, _LONGEST_CHANGE
+        except ImpactError:
+            longest = min(longest, size) / 2
+            if longest < 1e-3 * size:
+                raise
     worst = np.linalg.norm(gaps[:, :3], axis=1).max()
-    raise RunError(f"its arcs still miss each other by up to {worst:.3g} m after {_MOST_TRIALS} iterations")
+    raise RunError(f"its arcs still miss each other by up to {worst:.3g} m after {_MOST_ITERATIONS} iterations")
 
 
-def _row_times(trajectory: Trajectory, steps: Floats) -> Floats:
+def _row_times(trajectory: Trajectory) -> Floats:
     """Return times whose spacing changes smoothly with the pace of the motion, on whole seconds but for the last."""
-    radii = np.linalg.norm(trajectory.at(steps)[:, :3], axis=1)
-    pace = np.sqrt(trajectory.gm / radii**3) / _ROW_ANGLE + 1 / _LONGEST_ROW_STEP
-    rows = np.append(0, np.cumsum(np.diff(steps) * (pace[1:] + pace[:-1]) / 2))
-    times = np.interp(np.linspace(0, rows[-1], max(math.ceil(rows[-1]), 10) + 1), rows, steps)
-    return np.unique(np.append(np.floor(times[:-1]), steps[-1]))
-
-
-def _flight(halo: "Halo", arcs: _Arcs, states: Floats, kept: Sequence[int], iterations: int) -> HaloFlight:
-    parts = [arcs.fly(states, index, events=[Apsis(only="periapsis")]) for index in kept]
-    joined, ends = Trajectory.join(parts), [*kept, kept[-1] + 1]
-    duration = float(joined.elapsed[-1])
+    duration = trajectory.elapsed[-1]
     fine = np.linspace(0, duration, math.ceil(duration / 300) + 1)
+    radii = np.linalg.norm(trajectory.at(fine)[:, :3], axis=1)
+    pace = np.sqrt(trajectory.gm / radii**3) / _ROW_ANGLE + 1 / _LONGEST_ROW_STEP
+    rows = np.append(0, np.cumsum(np.diff(fine) * (pace[1:] + pace[:-1]) / 2))
+    times = np.interp(np.linspace(0, rows[-1], max(math.ceil(rows[-1]), 10) + 1), rows, fine)
+    return np.unique(np.append(np.floor(times[:-1]), duration))
+
+
+def _flight(halo: "Halo", arcs: _Arcs, states: Floats, iterations: int) -> HaloFlight:
+    parts = [arcs.fly(states, index, events=[Apsis(only="periapsis")]) for index in range(len(states) - 1)]
+    joined = Trajectory.join(parts)
     radii = np.array([np.linalg.norm(event.state[:3]) for part in parts for event in part.events])
-    return HaloFlight(
-        halo,
-        arcs.forces,
-        joined.sampled(_row_times(joined, fine)),
-        tuple(arcs.orbit(states, index) for index in ends),
-        np.concatenate([part.states for part in parts]) - states[ends[1:]],
-        radii,
-        iterations,
-    )
+    radii = radii[radii < (halo.perilune + halo.apolune) / 2]  # a wide orbit may also dip a little near apolune
+    if np.abs(radii / halo.perilune - 1).max(initial=0) > _STRAY:
+        warn(
+            f"the trajectory is continuous, but its perilunes of {radii.min() / 1e3:.0f} to {radii.max() / 1e3:.0f} km "
+            f"stray from the halo orbit's {halo.perilune / 1e3:.0f} km: {_STEADY}"
+        )
+    patch_points = tuple(arcs.orbit(states, index) for index in range(len(states)))
+    gaps = np.concatenate([part.states for part in parts]) - states[1:]
+    return HaloFlight(halo, arcs.forces, joined.sampled(_row_times(joined)), patch_points, gaps, radii, iterations)
 
 
 def shoot(
@@ -182,25 +189,22 @@ def shoot(
     model = standard_forces() if forces is None else checks.items("forces", forces, Force)
     if not any(isinstance(force, ThirdBody) and force.body == "earth" for force in model):
         raise InputError("a halo orbit exists only under the Earth's pull: add the Earth to the third bodies")
-    first, last = (_ARCS_PER_REVOLUTION * edge for edge in (phase - _MARGIN, phase + turns + _MARGIN))
-    phases = np.arange(math.floor(first), math.ceil(last) + 1) / _ARCS_PER_REVOLUTION
+    # As few arcs as the instability allows, and none that ends at perilune, where the state changes fastest.
+    each_turn = 1 if halo.stability_index < 10 else 3
+    first, last = (each_turn * edge for edge in (phase - _MARGIN, phase + turns + _MARGIN))
+    phases = np.arange(math.floor(first), math.ceil(last) + 1) / each_turn
     elapsed = ((phases - phase) * halo.period).round()
     arcs = _Arcs(start + elapsed, model, mass, environment_for(model, environment))
     guess = halo.system.to_icrf(halo.states(phases), arcs.epochs, arcs.environment)
+    units = np.repeat([halo.system.length_unit, halo.system.velocity_unit], 3)
     try:
-        states, iterations = _close_gaps(
-            arcs, guess, np.repeat([halo.system.length_unit, halo.system.velocity_unit], 3)
-        )
+        states, iterations = _close_gaps(arcs, guess, units)
     except RunError as error:
-        raise RunError(f"no real trajectory was found for {halo!r}: {error}; {_ADVICE}") from None
+        fault = "it hits the Moon" if isinstance(error, ImpactError) else error
+        raise RunError(f"no real trajectory was found for {halo!r}: {fault}; {_STEADY}") from None
     # Put patch points at the very ends, and drop the margins.
-    around = np.searchsorted(elapsed, [0, duration], side="right") - 1
-    ends = [
-        arcs.fly(states, index).at(time - elapsed[index]) for index, time in zip(around, (0, duration), strict=True)
-    ]
-    inside = (elapsed > 0) & (elapsed < duration)
-    kept = _Arcs(start + np.array([0, *elapsed[inside], duration]), model, mass, arcs.environment)
-    return _flight(halo, kept, np.vstack([ends[0], states[inside], ends[1]]), range(inside.sum() + 1), iterations)
-
-
-_ADVICE = "try another epoch or phase, or fewer revolutions"
+    before = np.searchsorted(elapsed, [0, duration], side="right") - 1
+    ends = [arcs.fly(states, k).at(time - elapsed[k]) for k, time in zip(before, (0, duration), strict=True)]
+    inside = (elapsed > 0) & (elapsed < duration - 1)
+    kept = replace(arcs, epochs=start + np.array([0, *elapsed[inside], duration]))
+    return _flight(halo, kept, np.vstack([ends[0], states[inside], ends[1]]), iterations)
