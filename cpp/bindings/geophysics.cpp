@@ -2,7 +2,9 @@
 #include <pybind11/complex.h>
 
 #include "bindings.hpp"
+#include "orbnav/forces/density_grid.hpp"
 #include "orbnav/forces/density_probe.hpp"
+#include "orbnav/forces/density_series.hpp"
 #include "orbnav/forces/jacchia70.hpp"
 #include "orbnav/forces/solid_tides.hpp"
 
@@ -34,6 +36,22 @@ const Area area("geophysics", [](py::module_& module) {
   module.def("solid_tides", solid_tides);
   module.def("jacchia70_drag", jacchia70_drag);
   module.def("jacchia70_static_density", jacchia70_static_density);
+  module.attr("series_shape") = py::make_tuple(DensitySeries::kDegree, DensitySeries::kOrder, DensitySeries::kWaves);
+  module.def("series_drag", [](const Environment& environment, double first, double step, double midnight,
+                               const Array& heights, const Array& coefficients,
+                               const std::array<std::string, 2>& notices, const DragOptions& options) {
+    return series_drag(environment,
+                       {{first, step}, midnight, vector_of(heights), vector_of(coefficients), notices[0], notices[1]},
+                       options);
+  });
+  module.def("grid_drag",
+             [](const Environment& environment, const Array& heights, const Array& latitudes, const Array& longitudes,
+                const Array& values, const std::array<std::string, 4>& notices, const DragOptions& options) {
+               return grid_drag(environment,
+                                {vector_of(heights), vector_of(latitudes), vector_of(longitudes), vector_of(values),
+                                 notices[0], notices[1], notices[2], notices[3]},
+                                options);
+             });
   module.def("density_probe", [] { return kDensityProbe; });
   module.def("densities", densities);
 });

@@ -15,6 +15,8 @@ namespace orbnav {
 
 /// ln(kg/m^3): a ceiling that keeps trial steps deep below the surface finite.
 constexpr double kDensestLog = 7;
+/// m: a height this little beyond a table is only rounding, and gets no notice.
+constexpr double kHeightRounding = 1e-3;
 
 ORBNAV_INLINE double value_of(double x) { return x; }
 template <int N>

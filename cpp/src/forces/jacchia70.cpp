@@ -67,8 +67,8 @@ class Jacchia70 {
   ORBNAV_INLINE Scalar density(Instant& now, const Weather& weather, const Place<Scalar>& place) const {
     constexpr double kBottom = Jacchia70Profiles::kBottom;
     const auto& [height, sine, cosine] = place.geodetic;
-    if (any(height < kBottom)) now.notice(below_);
-    if (any(height > Jacchia70Profiles::kTop)) now.notice(above_);
+    if (any(height < kBottom - kHeightRounding)) now.notice(below_);
+    if (any(height > Jacchia70Profiles::kTop + kHeightRounding)) now.notice(above_);
     const auto [rest, helium] = lane_by_lane<2>([&](const auto&... at) { return profiles_->at(at...); },
                                                 max(height, kBottom), exospheric_temperature(weather, place));
 

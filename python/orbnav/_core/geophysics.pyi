@@ -26,3 +26,27 @@ def density_probe() -> DragOptions: ...
 def densities(
     environment: Environment, drag: Force, times: ArrayLike, fixed: ArrayLike, /
 ) -> tuple[Floats, list[str]]: ...
+
+series_shape: tuple[int, int, int]
+
+def series_drag(
+    environment: Environment,
+    first: float,
+    step: float,
+    midnight: float,
+    heights: ArrayLike,
+    coefficients: ArrayLike,
+    notices: Sequence[str],
+    options: DragOptions,
+    /,
+) -> Force: ...
+def grid_drag(
+    environment: Environment,
+    heights: ArrayLike,
+    latitudes: ArrayLike,
+    longitudes: ArrayLike,
+    densities: ArrayLike,
+    notices: Sequence[str],
+    options: DragOptions,
+    /,
+) -> Force: ...

@@ -1,6 +1,7 @@
 """What perturbs an orbit. The central body's point-mass pull is always on."""
 
 from orbnav.forces.atmospheres import (
+    NRLMSIS,
     Atmosphere,
     DensityTable,
     Exponential,
@@ -18,6 +19,7 @@ from orbnav.forces.thrust import Acceleration, FiniteBurn, ImpulsiveBurn
 from orbnav.forces.tides import SolidTides
 
 __all__ = [
+    "NRLMSIS",
     "Acceleration",
     "Atmosphere",
     "CustomForce",

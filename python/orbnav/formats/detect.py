@@ -6,6 +6,7 @@ from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats import (
     crd,
+    density_tables,
     gravity,
     kernels,
     oem,
@@ -40,6 +41,7 @@ FORMATS: dict[str, tuple[Callable[[str], bool], Callable[[PathLike], Facts]]] = 
     "orbit-csv": (orbit_csv.recognise, orbit_csv.describe),
     "tracking-csv": (tracking_csv.recognise, tracking_csv.describe),
     "space-weather-csv": (space_weather_csv.recognise, space_weather_csv.describe),
+    "density-table": (density_tables.recognise, density_tables.describe),
     "table": (other_csv.recognise, other_csv.describe),
 }
 

@@ -1,4 +1,4 @@
-"""Describing a table that is none of our own kinds, such as a density profile or space weather."""
+"""Describing a table that is none of our own kinds."""
 
 from orbnav.data.search import PathLike
 from orbnav.formats.facts import Facts, span_facts

@@ -81,7 +81,7 @@ def describe(path: PathLike) -> Facts:
         "last_epoch": f"{weather.days[-1]}T00:00:00",
         "time_system": "UTC",
         "last_observed_day": last(~weather.predicted),
-        "last_day_with_ap": last(np.isfinite(weather.ap).all(axis=1)),
+        "last_day_with_ap": last(np.isfinite(weather.ap.sum(axis=1))),
         "f107_range_sfu": [weather.flux.min().item(), weather.flux.max().item()],
         "skipped": weather.skipped,
     }

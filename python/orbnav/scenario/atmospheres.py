@@ -4,7 +4,16 @@ from pathlib import Path
 
 from orbnav.data.search import find
 from orbnav.errors import InputError
-from orbnav.forces import Atmosphere, Exponential, HarrisPriester, Jacchia70, MarsMean, SpaceWeather
+from orbnav.forces import (
+    NRLMSIS,
+    Atmosphere,
+    DensityTable,
+    Exponential,
+    HarrisPriester,
+    Jacchia70,
+    MarsMean,
+    SpaceWeather,
+)
 from orbnav.scenario.schema import Section
 
 
@@ -57,4 +66,22 @@ class Jacchia70Section(_WeatherSection, frozen=True, kw_only=True, tag="jacchia7
         return Jacchia70(self.weather(folder))
 
 
-DragSection = HarrisPriesterSection | ExponentialSection | Jacchia70Section | MarsMeanSection
+class NrlmsisSection(_WeatherSection, frozen=True, kw_only=True, tag="nrlmsis"):
+    version: str = NRLMSIS.version
+
+    def build(self, folder: Path | None) -> Atmosphere:
+        return NRLMSIS(self.weather(folder), self.version)
+
+
+class TableSection(_DragSection, frozen=True, kw_only=True, tag="table"):
+    file: str
+    scale: float = 1.0
+    longitude: str | None = None
+
+    def build(self, folder: Path | None) -> Atmosphere:
+        return DensityTable.load(find(self.file, folder), scale=self.scale, longitude=self.longitude)
+
+
+DragSection = (
+    HarrisPriesterSection | ExponentialSection | Jacchia70Section | NrlmsisSection | MarsMeanSection | TableSection
+)

@@ -22,8 +22,16 @@ _FARTHEST = 1e13
 class Atmosphere(ABC):
     """A model of density, for `Drag`. Heights are geodetic."""
 
-    _body: ClassVar[str | None] = None  # the one body that it describes
     _bodies: ClassVar[tuple[str, ...]] = ()  # whose positions it needs
+
+    @property
+    def _body(self) -> str | None:
+        """The one body that it describes."""
+        return None
+
+    def _profiles(self) -> tuple["_core.forces.DensityProfile", ...]:
+        """Return the core's tables of density against height, if the atmosphere consists of such."""
+        return ()
 
     @abstractmethod
     def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":

@@ -47,8 +47,11 @@ class HarrisPriester(Atmosphere):
     def __post_init__(self) -> None:
         checks.within("exponent", self.exponent, 1, 10)
 
-    def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
+    def _profiles(self) -> tuple["_core.forces.DensityProfile", ...]:
         heights = 1e3 * _TABLE[:, 0]
         below = beyond_table("the Harris-Priester table", "below", heights[0])
-        night, day = (_core.forces.DensityProfile(heights, _TABLE[:, column], below, "") for column in (1, 2))
+        return tuple(_core.forces.DensityProfile(heights, _TABLE[:, column], below, "") for column in (1, 2))
+
+    def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
+        night, day = self._profiles()
         return _core.forces.harris_priester_drag(surroundings.core, night, day, self.exponent, options)

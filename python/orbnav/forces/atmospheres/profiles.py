@@ -7,7 +7,6 @@ import numpy as np
 
 from orbnav import _core, checks
 from orbnav.checks import Floats
-from orbnav.errors import InputError
 from orbnav.forces.atmospheres.atmosphere import Atmosphere, beyond_table
 from orbnav.forces.surroundings import Surroundings
 
@@ -22,16 +21,21 @@ _MARS = np.array([
 # fmt: on
 
 
-def _table_drag(
-    model: str, heights: Floats, densities: Floats, surroundings: Surroundings, options: "_core.forces.DragOptions"
-) -> "_core.forces.Force":
+class ProfileAtmosphere(Atmosphere):
+    """An atmosphere that is one table of density against height."""
+
+    def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
+        return _core.forces.profile_drag(surroundings.core, self._profiles()[0], options)
+
+
+def bounded_profile(model: str, heights: Floats, densities: Floats) -> "_core.forces.DensityProfile":
+    """Return the core's table, with warnings for leaving it that call it `model`."""
     notices = beyond_table(model, "below", heights[0]), beyond_table(model, "above", heights[-1])
-    profile = _core.forces.DensityProfile(heights, densities, *notices)
-    return _core.forces.profile_drag(surroundings.core, profile, options)
+    return _core.forces.DensityProfile(heights, densities, *notices)
 
 
 @dataclass(frozen=True)
-class Exponential(Atmosphere):
+class Exponential(ProfileAtmosphere):
     """`reference_density` (kg/m^3) at `altitude` (m), falling by a factor e in each `scale_height` (m), on any body."""
 
     reference_density: float
@@ -43,37 +47,14 @@ class Exponential(Atmosphere):
         checks.finite("altitude", self.altitude)
         checks.positive("scale_height", self.scale_height)
 
-    def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
+    def _profiles(self) -> tuple["_core.forces.DensityProfile", ...]:
         heights = [self.altitude, self.altitude + self.scale_height]
         densities = [self.reference_density, self.reference_density / math.e]
-        profile = _core.forces.DensityProfile(heights, densities, "", "")
-        return _core.forces.profile_drag(surroundings.core, profile, options)
-
-
-@dataclass(frozen=True, eq=False)
-class DensityTable(Atmosphere):
-    """Densities (kg/m^3) at rising heights (m), on any body. It is exponential between the rows and beyond them."""
-
-    heights: Floats
-    densities: Floats
-
-    def __post_init__(self) -> None:
-        heights = checks.array("heights", self.heights, None)
-        densities = checks.array("densities", self.densities, len(heights))
-        if len(heights) < 2 or (np.diff(heights) <= 0).any() or (densities <= 0).any():
-            raise InputError("a density table needs at least two rows, with rising heights and densities above zero")
-        if densities[-1] >= densities[-2]:
-            raise InputError(
-                "a density table's last layer continues upwards, so its density must fall: remove that row"
-            )
-        checks.settle(self, heights=heights, densities=densities)
-
-    def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
-        return _table_drag("the density table", self.heights, self.densities, surroundings, options)
+        return (_core.forces.DensityProfile(heights, densities, "", ""),)
 
 
 @dataclass(frozen=True)
-class MarsMean(Atmosphere):
+class MarsMean(ProfileAtmosphere):
     """A mean profile of Mars's atmosphere from 0 to 1000 km, times `scale`."""
 
     scale: float = 1.0
@@ -83,5 +64,5 @@ class MarsMean(Atmosphere):
     def __post_init__(self) -> None:
         checks.positive("scale", self.scale)
 
-    def _drag(self, surroundings: Surroundings, options: "_core.forces.DragOptions") -> "_core.forces.Force":
-        return _table_drag("Mars's mean profile", 1e3 * _MARS[:, 0], self.scale * _MARS[:, 1], surroundings, options)
+    def _profiles(self) -> tuple["_core.forces.DensityProfile", ...]:
+        return (bounded_profile("Mars's mean profile", 1e3 * _MARS[:, 0], self.scale * _MARS[:, 1]),)

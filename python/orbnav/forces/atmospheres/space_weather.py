@@ -117,7 +117,7 @@ class SpaceWeather:
             for values in (np.where(bursts, table.mean_flux, table.flux), table.mean_flux)
         )
         ap = np.where(listed[:, None], table.ap[rows], np.nan)
-        without_ap, assumed = np.isnan(ap).any(axis=1), []
+        without_ap, assumed = np.isnan(ap.sum(axis=1)), []
         if self.ap is None and without_ap[1:-1].any():
             assumed.append(
                 f"no Ap for {_dates(days[1:-1][without_ap[1:-1]])}, so it was taken as {_TYPICAL_AP:g} (give ap to "
