@@ -42,6 +42,8 @@ class SightingsTable:
 
 
 def _vectors(table: Table, columns: Sequence[str]) -> Floats | None:
+    if not any(column in table for column in columns):
+        return None
     vectors = np.column_stack([table.numbers(column, blank=True) for column in columns])
     if np.isnan(vectors).all():
         return None
