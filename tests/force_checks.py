@@ -5,9 +5,9 @@ import numpy as np
 import orbnav as on
 
 
-def effect(orbit, force, duration, others=()):
+def effect(orbit, force, duration):
     """The change that a force makes to the final state."""
-    ends = [on.propagate(orbit, [*others, *extra], times=[duration]).states[0] for extra in ([force], [])]
+    ends = [on.propagate(orbit, forces, times=[duration]).states[0] for forces in ([force], [])]
     return ends[0] - ends[1]
 
 
@@ -21,7 +21,7 @@ def assert_lanes_match_single_runs(orbit, force, duration):
     assert np.abs(together - alone)[:, :3].max() < 1e-6
 
 
-def assert_partials_match_differences(orbit, force, duration, tolerance=1e-3):
+def assert_partials_match_differences(orbit, force, duration):
     """Compares the force's own share of the transition matrix, which the central pull would otherwise drown."""
     fixed_steps = {"times": [duration], "integrator": on.RK4(10.0)}
     nudges = np.repeat([100.0, 0.1], 3)
@@ -33,4 +33,4 @@ def assert_partials_match_differences(orbit, force, duration, tolerance=1e-3):
         return np.array([matrix[:3] * nudges, (ends[:6] - ends[6:]).T / 2])
 
     exact, differenced = both_ways([force]) - both_ways([])
-    assert np.abs(exact - differenced).max() < tolerance * np.abs(exact).max()
+    assert np.abs(exact - differenced).max() < 1e-3 * np.abs(exact).max()

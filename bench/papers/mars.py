@@ -146,7 +146,7 @@ def _compare_with_peers(cases: Path, path: Path) -> None:
         rows.append(
             [f"{name} ({peer})", f"{expected[-1, 0] / 7020:.1f}", *(f"{x:.2g}" for x in abs(offsets).max(axis=0))]
         )
-    figure.axes[0].legend()
+    figure.axes[1].legend()
     finish(figure, path)
     header = ["case", "revolutions", "radial", "along-track", "cross-track"]
     print_table(

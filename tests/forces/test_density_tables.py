@@ -21,7 +21,7 @@ def made_up(height, latitude=0, east=0):
 
 
 def density_txt(rows, scale=0, radius=lambda height: 3393.2 + height):
-    header = "#  Var_X   DENSLO  DENSAV  DENSHI  DENSTOT DustOD Radius Grav RadAU LOGSCALE hgtoffset ibougher MapYear profwgt"
+    header = "# Var_X DENSLO DENSAV DENSHI DENSTOT DustOD Radius Grav RadAU LOGSCALE hgtoffset ibougher MapYear profwgt"
     line = " {:9.3f} 1.0E-20 {:.9E} 9.0 {:.3E} 0.3 {:.3f} 3.7 1.6 {} 0.0 1 1 0.0"
     return [header, *(line.format(h, made_up(h), 1 + n, radius(h), scale) for n, (h, _, _) in enumerate(rows))]
 
@@ -160,6 +160,11 @@ def test_a_grid_in_a_scenario_with_lanes_and_partials(write):
     assert_partials_match_differences(scenario.orbit.to("ICRF"), drag, 3000.0)
     with pytest.raises(on.InputError, match="atmosphere of mars"):
         on.propagate(on.Orbit("earth", EPOCH, [6800e3, 0, 0, 0, 7700, 0]), [drag], 60)
+
+
+def test_the_very_ends_of_a_table_give_no_warning():
+    density = on.MarsMean().density(EPOCH, np.linspace(-1.5, 1.5, 50)[:, None], 1.0, [0, 1000e3])
+    np.testing.assert_allclose(density / [1.2e-2, 1.691e-16], 1, rtol=1e-8)
 
 
 def test_density_broadcasts_and_checks_its_arguments():

@@ -54,7 +54,7 @@ def test_jacchia_takes_the_three_hourly_ap_late(file):
 def test_density_has_no_jumps_in_time(file, model):
     epochs = on.Epoch("2020-03-02T06:00") + np.arange(0, 2.5 * 86400, 10)
     change = np.diff(np.log(model(SpaceWeather.load(file)).density(epochs, *PLACE)))
-    assert np.abs(change).max() < 2e-3  # the steps themselves would be 0.3
+    assert np.abs(change).max() < 2e-3
     assert np.abs(np.diff(change)).max() < 1e-5
 
 
@@ -62,7 +62,7 @@ def test_an_integrator_follows_a_storm(file):
     orbit = on.Orbit("earth", "2020-03-03T10:00", [6700e3, 0, 0, 0, 5000, 5880])
     forces = [on.Drag(Jacchia70(SpaceWeather.load(file)), cd=2.2, area_to_mass=0.02)]
     ends = [on.propagate(orbit, forces, times=[5e4], integrator=one).states[0] for one in (None, on.GaussJackson(10.0))]
-    assert np.linalg.norm(np.subtract(*ends)[:3]) < 0.01  # of the 20 km that drag moves it
+    assert np.linalg.norm(np.subtract(*ends)[:3]) < 0.01
 
 
 def test_monthly_rows(file):

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <variant>
 
+#include "forces/grid_axis.hpp"
 #include "orbnav/forces/drag.hpp"
 
 namespace orbnav {
@@ -41,20 +42,19 @@ class Layers {
 
   template <class Scalar>
   [[nodiscard]] ORBNAV_INLINE std::array<Scalar, K> densities(Instant& now, const Scalar& height) const {
-    if (any(height < profile_.heights.front())) now.notice(profile_.below);
-    if (!profile_.above.empty() && any(height > top())) now.notice(profile_.above);
+    if (any(height < profile_.heights.front() - kHeightRounding)) now.notice(profile_.below);
+    if (!profile_.above.empty() && any(height > top() + kHeightRounding)) now.notice(profile_.above);
     const auto line = gather<2 * K>(height, [&](double at) {
       const double cell = min(max(0.0, (at - profile_.heights.front()) * cells_per_metre_), kCells - 1);
       return lines_[layer_from(first_layer_[static_cast<int>(cell)], at)];
     });
     std::array<Scalar, K> result;
-    for (std::size_t k = 0; k < K; ++k) result[k] = exp(min(line[2 * k] + line[2 * k + 1] * height, kDensest));
+    for (std::size_t k = 0; k < K; ++k) result[k] = exp(min(line[2 * k] + line[2 * k + 1] * height, kDensestLog));
     return result;
   }
 
  private:
   static constexpr std::size_t kCells = 256;
-  static constexpr double kDensest = 7;  // ln(kg/m^3): keeps trial steps deep below the surface finite
 
   [[nodiscard]] ORBNAV_INLINE std::size_t layer_from(std::size_t layer, double height) const {
     while (layer + 1 < lines_.size() && profile_.heights[layer + 1] <= height) ++layer;

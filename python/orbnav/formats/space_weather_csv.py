@@ -6,6 +6,7 @@ import numpy as np
 
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
+from orbnav.formats.cells import key_of
 from orbnav.formats.facts import Facts
 from orbnav.formats.table import Table, columns_in, read_table
 
@@ -58,7 +59,7 @@ def read_space_weather_csv(path: PathLike) -> SpaceWeatherTable:
         table.numbers(_FLUX, FLUX_RANGE[0])[order],
         table.numbers(_MEAN_FLUX, *FLUX_RANGE)[order],
         ap[order],
-        np.array([kind.upper().startswith("PR") for kind in table.text(_KIND, blank=True)])[order],
+        np.array([key_of(kind).startswith("pr") for kind in table.text(_KIND, blank=True)])[order],
         table.skipped[len(table.unused) :],  # the file's other indices are expected
     )
 
