@@ -78,7 +78,7 @@ def exactly(bodies, directions, weights):
     return (np.array([np.cross(b, c), np.cross(c, a), np.cross(a, b)]) @ right / (a @ np.cross(b, c))).astype(float)
 
 
-@pytest.mark.parametrize("ratio", [1e6, 1e9])
+@pytest.mark.parametrize("ratio", [10, 1e3, 1e6, 1e9])
 def test_no_digits_are_lost_with_one_near_body_and_the_rest_far(ratio, random):
     """The normal equations in fixed axes would err by 1e-16 ratio^2 of the near range."""
     ranges = random.permuted(np.tile([1, ratio, 2 * ratio, 3 * ratio], (25, 1)), axis=1)
@@ -132,12 +132,13 @@ def test_a_fix_that_fails_leaves_its_neighbours_alone(method):
     assert np.isnan(fixes.positions[2:4]).all()
 
 
-@pytest.mark.parametrize("method", ["optimal", "ls"])
-def test_a_fix_does_not_depend_on_its_place_in_the_batch(method, random):
+@pytest.mark.parametrize("options", [{}, {"method": "ls"}, {"method": "wls", "near": [0, 0, 0]}])
+def test_a_fix_does_not_depend_on_its_place_in_the_batch(options, random):
     bodies = random.normal(size=(37, 4, 3))
+    bodies[::3, 1] /= 1000
     directions = noisy(bodies, 0.05, random) * random.choice([1, 3], (37, 1, 1))
-    together = intersect(bodies, directions, 0.05, method=method).positions
-    alone = [intersect(*one, 0.05, method=method).positions[0] for one in zip(bodies, directions, strict=True)]
+    together = intersect(bodies, directions, 0.05, **options).positions
+    alone = [intersect(*one, 0.05, **options).positions[0] for one in zip(bodies, directions, strict=True)]
     assert np.array_equal(together, alone)
 
 

@@ -1,7 +1,7 @@
 // The lines of one fix, or of one fix in each lane of a pack, and the point where they meet.
 //
 // Weights differ by 1e12 when ranges differ by 1e6, and in arbitrary axes the rounding of the heaviest line would
-// swamp what the others say about the position along it. So all the work is done from the heaviest line's body, with z
+// swamp what the others say about the position along it. So the work is done from the heaviest line's body, with z
 // along that line: it then adds nothing at all to the third equation.
 #pragma once
 
@@ -19,6 +19,12 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 template <class Condition, class S>
 ORBNAV_INLINE Vector3<S> choose(const Condition& condition, const Vector3<S>& a, const Vector3<S>& b) {
   return {select(condition, a.x, b.x), select(condition, a.y, b.y), select(condition, a.z, b.z)};
+}
+
+template <class Condition, class S>
+ORBNAV_INLINE Symmetric<S> choose(const Condition& condition, const Symmetric<S>& a, const Symmetric<S>& b) {
+  return {select(condition, a.xx, b.xx), select(condition, a.yy, b.yy), select(condition, a.zz, b.zz),
+          select(condition, a.xy, b.xy), select(condition, a.xz, b.xz), select(condition, a.yz, b.yz)};
 }
 
 template <class S>
@@ -47,30 +53,30 @@ class Bundle {
  public:
   ORBNAV_INLINE Bundle(std::span<Line<S>> lines, bool planar) : lines_(lines), planar_(planar) {}
 
-  ORBNAV_INLINE void weigh_equally() {
+  ORBNAV_INLINE Solution<S> least_squares() {
     for (Line<S>& line : lines_) line.weight = line.used;
+    solve_aligned();
+    return linear_solution<true>();
   }
 
-  ORBNAV_INLINE void weigh_from(const Vector3<S>& near) {
-    for (Line<S>& line : lines_) line.weight = weight_of(line, square(line.body - near));
-  }
-
-  /// The point with the least weighted sum of squared distances from the lines.
-  ORBNAV_INLINE Solution<S> linear_solution() {
-    solve_linear();
-    Symmetric<S> scatter;
-    Survey found;
-    for (const Line<S>& line : lines_) {
-      const S miss_variance = line.variance * found.add(line, point_);
-      scatter.add_outer(line.weight * line.weight * miss_variance, line.local_direction);
+  /// Most fixes are conditioned well enough to be solved in the caller's axes, as a small step from `near`.
+  ORBNAV_INLINE Solution<S> weighted_from(const Vector3<S>& near) {
+    origin_ = near;
+    Sums sums;
+    for (Line<S>& line : lines_) {
+      const Vector3<S> body = line.body - near;
+      line.weight = weight_of(line, square(body));
+      sums.add(line, body, line.direction);
     }
-    const Symmetric<S> covariance =
-        scatter.across().mapped(inverse_(column(0)), inverse_(column(1)), inverse_(column(2)));
-    // The flag judges the geometry, not the method. The bound is under this covariance, so it is seldom needed.
-    S variance = covariance.trace();
-    const auto doubtful = is_weak(variance, found);
-    if (any(doubtful)) variance = select(doubtful, in_plane(information().inverse()), variance);
-    return {position(), covariance, 0.0, flag(variance, found)};
+    solve(sums);
+    const S condition = sums.outer.trace() * (abs(inverse_.xx) + abs(inverse_.yy) + abs(inverse_.zz));
+    const Solution<S> plain = linear_solution<false>();
+    const auto benign = (condition < kBenign) && (condition > 1.0);
+    if (!any(!benign)) return plain;
+    solve_aligned();
+    const Solution<S> careful = linear_solution<true>();
+    return {choose(benign, plain.position, careful.position), choose(benign, plain.covariance, careful.covariance), 0.0,
+            select(benign, plain.flag, careful.flag)};
   }
 
   /// Reweighted linear fixes find the ranges; Gauss-Newton steps then remove their pull towards the nearest body.
@@ -80,7 +86,7 @@ class Bundle {
       if (pass > 0) {
         for (Line<S>& line : lines_) line.weight = weight_of(line, line.variance * square(line.local_body - point_));
       }
-      solve_linear();
+      solve_aligned();
     }
     Slope here = slope_at(point_);
     S fraction = 1.0;
@@ -96,7 +102,7 @@ class Bundle {
     const auto settled = !(here.gain > kSettled);
     point_ = choose(settled, point_ + here.step, point_);
     const Symmetric<S> covariance = information().inverse();
-    const S variance = select(settled, in_plane(covariance), kInfinity);
+    const S variance = select(settled, in_plane(covariance, column(2)), kInfinity);
     Survey found;
     for (const Line<S>& line : lines_) found.add(line, point_);
     return {position(), covariance.mapped(column(0), column(1), column(2)), here.cost, flag(variance, found)};
@@ -106,7 +112,24 @@ class Bundle {
   static constexpr int kLinearPasses = 3;
   static constexpr int kMostSteps = 40;
   static constexpr double kSettled = 1e-6;    // of chi-square: a step of 0.001 sigma
+  static constexpr double kBenign = 1e4;      // condition number
   static constexpr double kParallel = 1e-24;  // rad^2
+
+  /// The normal equations.
+  struct Sums {
+    Symmetric<S> outer;
+    Vector3<S> right{0.0, 0.0, 0.0};
+
+    ORBNAV_INLINE void add(Line<S>& line, const Vector3<S>& body, const Vector3<S>& direction) {
+      const Vector3<S> weighted = line.weight * direction, moment = cross(body, direction);
+      outer.add_outer(line.weight, direction);
+      right.x = right.x + weighted.y * moment.z - weighted.z * moment.y;  // written out, so that each product is fused
+      right.y = right.y + weighted.z * moment.x - weighted.x * moment.z;
+      right.z = right.z + weighted.x * moment.y - weighted.y * moment.x;
+      line.local_body = body;
+      line.local_direction = direction;
+    }
+  };
 
   struct Slope {
     Vector3<S> step;
@@ -151,22 +174,41 @@ class Bundle {
     axes_ = {{1.0 + sign * z.x * z.x * a, sign * b, -(sign * z.x)}, {b, sign + z.y * z.y * a, -z.y}, z};
   }
 
-  ORBNAV_INLINE void solve_linear() {
+  ORBNAV_INLINE void solve(const Sums& sums) {
+    inverse_ = sums.outer.across().inverse();
+    point_ = inverse_(sums.right);
+  }
+
+  /// Finds the point with the least weighted sum of squared distances from the lines.
+  ORBNAV_INLINE void solve_aligned() {
     align_with_heaviest();
-    Symmetric<S> normal;
-    Vector3<S> right{0.0, 0.0, 0.0};
-    for (Line<S>& line : lines_) {
-      const Vector3<S> body = to_axes(axes_, line.body - origin_), direction = to_axes(axes_, line.direction);
-      normal.add_outer(line.weight, direction);
-      const Vector3<S> weighted = line.weight * direction, moment = cross(body, direction);
-      right = {right.x + weighted.y * moment.z - weighted.z * moment.y,  // written out, so that every product is fused
-               right.y + weighted.z * moment.x - weighted.x * moment.z,
-               right.z + weighted.x * moment.y - weighted.y * moment.x};
-      line.local_body = body;
-      line.local_direction = direction;
+    Sums sums;
+    for (Line<S>& line : lines_) sums.add(line, to_axes(axes_, line.body - origin_), to_axes(axes_, line.direction));
+    solve(sums);
+  }
+
+  /// That point with its covariance and flag. Unless kAligned, the local axes are the caller's.
+  template <bool kAligned>
+  [[nodiscard]] ORBNAV_INLINE Solution<S> linear_solution() const {
+    Symmetric<S> scatter;
+    Survey found;
+    for (const Line<S>& line : lines_) {
+      const S miss_variance = line.variance * found.add(line, point_);
+      scatter.add_outer(line.weight * line.weight * miss_variance, line.local_direction);
     }
-    inverse_ = normal.across().inverse();
-    point_ = inverse_(right);
+    const auto& [xx, yy, zz, xy, xz, yz] = inverse_;
+    const Symmetric<S> covariance =
+        kAligned ? scatter.across().mapped(inverse_(column(0)), inverse_(column(1)), inverse_(column(2)))
+                 : scatter.across().mapped({xx, xy, xz}, {xy, yy, yz}, {xz, yz, zz});
+    // The flag judges the geometry, not the method. The bound is under this covariance, so it is seldom needed.
+    S variance = covariance.trace();
+    const auto doubtful = is_weak(variance, found);
+    if (any(doubtful)) {
+      const Vector3<S> z = kAligned ? column(2) : Vector3<S>{0.0, 0.0, 1.0};
+      variance = select(doubtful, in_plane(information().inverse(), z), variance);
+    }
+    if (!kAligned) found.spread = 1.0;
+    return {kAligned ? position() : origin_ + point_, covariance, 0.0, flag(variance, found)};
   }
 
   [[nodiscard]] ORBNAV_INLINE Slope slope_at(const Vector3<S>& point) const {
@@ -194,9 +236,9 @@ class Bundle {
     return sum.across();
   }
 
-  /// The trace of a local covariance, without the axis that a planar problem lacks.
-  [[nodiscard]] ORBNAV_INLINE S in_plane(const Symmetric<S>& covariance) const {
-    return planar_ ? covariance.trace() - dot(column(2), covariance(column(2))) : covariance.trace();
+  /// The trace of a local covariance, without the axis z that a planar problem lacks.
+  [[nodiscard]] ORBNAV_INLINE S in_plane(const Symmetric<S>& covariance, const Vector3<S>& z) const {
+    return planar_ ? covariance.trace() - dot(z, covariance(z)) : covariance.trace();
   }
 
   ORBNAV_INLINE static auto is_weak(const S& variance, const Survey& found) {

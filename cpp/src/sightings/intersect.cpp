@@ -11,6 +11,7 @@ namespace orbnav {
 namespace {
 
 constexpr std::size_t kFixesBetweenInterrupts = 4096;
+constexpr std::size_t kAhead = 16;  // fixes
 constexpr double kNoSolution = std::numeric_limits<double>::quiet_NaN();
 constexpr double kNearlyUnit = 2e-15;  // of a squared length
 
@@ -132,6 +133,18 @@ class Group {
   S fault_;
 };
 
+/// The arithmetic is too long for the CPU to reach the next loads by itself.
+template <std::size_t kAxes>
+ORBNAV_INLINE void prefetch(const Lines& given, const Intersections& results, std::size_t first, std::size_t count) {
+  if (first + count > given.fixes) return;
+  const auto fetch = [&](const double* numbers, std::size_t stride) {
+    for (std::size_t at = first * stride; at < (first + count) * stride; at += 8) __builtin_prefetch(numbers + at);
+  };
+  fetch(given.bodies.first, given.bodies.stride);
+  fetch(given.directions.first, given.directions.stride);
+  fetch(results.covariances, kAxes * kAxes);
+}
+
 template <std::size_t kAxes, class Solve>
 void in_packs(const Lines& given, const Intersections& results, InterruptTimer& timer, const Solve& solve) {
   for (std::size_t start = 0; start < given.fixes; start += kFixesBetweenInterrupts) {
@@ -139,6 +152,7 @@ void in_packs(const Lines& given, const Intersections& results, InterruptTimer& 
       std::array<Line<P>, kMaxLines> lines;
       const std::size_t end = std::min(start + kFixesBetweenInterrupts, given.fixes);
       for (std::size_t first = start; first < end; first += kLanes<P>) {
+        prefetch<kAxes>(given, results, first + kAhead, kLanes<P>);
         Group<P, kAxes> group(given, first);
         Bundle<P> bundle = group.read(lines);
         group.write(solve(bundle, group), results);
@@ -156,8 +170,7 @@ void in_sequence(const Lines& given, const Intersections& results, InterruptTime
   for (std::size_t row = 0; row < given.fixes; ++row) {
     Group<double, kAxes> group(given, row);
     Bundle<double> bundle = group.read(lines);
-    previous ? bundle.weigh_from(*previous) : bundle.weigh_equally();
-    const Solution<double> solution = bundle.linear_solution();
+    const Solution<double> solution = previous ? bundle.weighted_from(*previous) : bundle.least_squares();
     group.write(solution, results);
     if (std::isfinite(results.positions[row * kAxes])) {
       previous = solution.position;
@@ -175,11 +188,12 @@ void intersect_in(const Lines& lines, Weighting weighting, const Intersections& 
     return in_packs<kAxes>(lines, results, timer, [](auto& bundle, const auto&) { return bundle.most_likely(); });
   }
   const Intersections linear{results.positions, results.covariances, nullptr, results.flags};
-  if (weighting == Weighting::by_range && lines.near.first == nullptr) return in_sequence<kAxes>(lines, linear, timer);
-  in_packs<kAxes>(lines, linear, timer, [&](auto& bundle, const auto& group) {
-    weighting == Weighting::equal ? bundle.weigh_equally() : bundle.weigh_from(group.near());
-    return bundle.linear_solution();
-  });
+  if (weighting == Weighting::equal) {
+    return in_packs<kAxes>(lines, linear, timer, [](auto& bundle, const auto&) { return bundle.least_squares(); });
+  }
+  if (lines.near.first == nullptr) return in_sequence<kAxes>(lines, linear, timer);
+  in_packs<kAxes>(lines, linear, timer,
+                  [](auto& bundle, const auto& group) { return bundle.weighted_from(group.near()); });
 }
 
 }  // namespace
