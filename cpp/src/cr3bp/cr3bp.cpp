@@ -67,6 +67,16 @@ class Motion final : public System {
 
   const Step& step(double limit) { return integrator_->step(limit); }
 
+  /// Goes back to the start of the last step, and from there to a time within it.
+  const Step& step_again(const Step& last, double time) {
+    if (time <= last.start) return last;
+    integrator_->restart(last.start, last.start_position, last.start_velocity);
+    for (;;) {
+      const Step& next = step(time);
+      if (next.end == time) return next;
+    }
+  }
+
  private:
   double mu_;
   std::size_t width_;
@@ -160,14 +170,15 @@ Cr3bp::PlaneCrossing Cr3bp::next_crossing(const State& start, double limit) cons
     if (step.start > 0 && step.state(0, step.end).position.y * start.velocity.y <= 0) {
       std::vector<Crossing> found;
       CrossingFinder().search([&](double time) { return step.state(0, time).position.y; }, step.start, step.end, found);
-      double time = found.empty() ? step.end : found.front().time;
-      for (int polish = 0; polish < 3; ++polish) {  // the finder's tolerance is made for seconds
-        const State near = step.state(0, time);
-        time -= near.position.y / near.velocity.y;
-      }
-      PlaneCrossing crossing{time, shifted(step.state(0, time), 1 - mu_), {}};
+      // A corrector needs the state more exactly than the interpolant gives it, so step to the crossing itself.
+      const double time = found.empty() ? step.end : found.front().time;
+      const Step& last = motion.step_again(step, time);
+      const State near = shifted(last.state(0, time), 1 - mu_);
+      const double rest = -near.position.y / near.velocity.y;
+      const State state{near.position + rest * near.velocity, near.velocity + rest * acceleration(near)};
+      PlaneCrossing crossing{time + rest, state, {}};
       for (std::size_t column = 1; column < kColumns; ++column) {
-        crossing.transition[column - 1] = step.state(column, time);
+        crossing.transition[column - 1] = last.state(column, time);
       }
       return crossing;
     }

@@ -111,7 +111,7 @@ class Constellation:
         """Yield those multiples, so few at a time that memory does not grow with the duration."""
         count, size = self._instants(step), max(_STATES_PER_CHUNK // len(self._members), 2)
         for first in range(0, count, size):
-            yield np.arange(first, min(first + size, count)) * float(step)
+            yield np.arange(first, min(first + size, count), dtype=np.float64) * step
 
     def _fixed_positions(self, elapsed: Floats) -> Floats:
         """Return the navigation satellites' positions (N, S, 3) in MOON_PA."""

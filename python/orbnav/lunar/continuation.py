@@ -54,6 +54,7 @@ def moon_distance(system: CR3BP, state: Floats) -> float:
 def correct(system: CR3BP, guess: Floats, held: Floats) -> Member:
     """Return the periodic orbit whose (x, z, vy) differs from `guess` only at right angles to `held`."""
     model, free, planar = system._core, guess, guess[1] == 0
+    before = np.inf
     for _ in range(20):
         time, end, columns = model.next_crossing(state_of(free), _LONGEST_HALF_PERIOD)
         delay = -columns[FREE, 1] / end[4]
@@ -67,12 +68,12 @@ def correct(system: CR3BP, guess: Floats, held: Floats) -> Member:
         except np.linalg.LinAlgError:
             break
         size = np.abs(change).max()
-        if size < 2e-14 or np.abs(miss).max() < 1e-13:
+        if size < 1e-14 or before / 4 < size < 1e-10:  # or it has stopped shrinking, at the level of rounding
             tangent = np.cross(of_vx, of_vertical)
             return Member(free, 2 * time, end, vertical, tangent / np.linalg.norm(tangent), 2 * delay)
         if not size < 0.1:
             break
-        free = free + change
+        free, before = free + change, size
     raise RunError("the corrector does not converge")
 
 

@@ -1,7 +1,7 @@
 """The Earth-Moon circular restricted three-body problem."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ from orbnav.time import DAY, EpochLike
 
 @dataclass(frozen=True)
 class CR3BP:
-    """The Earth and the Moon on circles about their barycentre; by default with DE421's GMs (m^3/s^2).
+    """The Earth and the Moon on circles about their barycentre; by default with DE421's published GMs (m^3/s^2).
 
     States and times are nondimensional, in axes that turn with the two about the barycentre: the Earth is at
     (-mu, 0, 0) and the Moon at (1 - mu, 0, 0). `length_unit` is their distance in m.
@@ -27,8 +27,8 @@ class CR3BP:
     1.155682
     """
 
-    earth_gm: float = field(default_factory=lambda: or_default(None).gm_of("earth"))
-    moon_gm: float = field(default_factory=lambda: or_default(None).gm_of("moon"))
+    earth_gm: float = 398600.436233e9
+    moon_gm: float = 4902.800076e9
     length_unit: float = BODIES["moon"].distance
 
     def __post_init__(self) -> None:

@@ -15,6 +15,7 @@ from orbnav.elements import Keplerian
 from orbnav.environment import Environment, or_default
 from orbnav.errors import ImpactError, InputError, warn
 from orbnav.forces import Force
+from orbnav.formats.output import write_csv
 from orbnav.frames.moon import orbit_plane_axes
 from orbnav.lunar.shooting import standard_forces
 from orbnav.orbit import Orbit
@@ -100,18 +101,32 @@ class Drift:
     impact: Epoch | None
 
     def summary(self) -> dict[str, Any]:
-        """Return the least and the greatest of each element, and the impact, under keys that name their units."""
-        series = {name: values for name, values in self._series().items() if name != "raan_deg"}
+        """Return the first elements, the least and greatest of each, and the impact, as plain values with units."""
+        series = self._series()
         return {
+            "epoch": str(self.orbit.epoch),
+            "period_hours": math.tau * math.sqrt(self.elements.a[0] ** 3 / self.elements.gm) / 3600,
+            "start": {name: float(values[0]) for name, values in series.items()},
             "duration_days": float(self.elapsed[-1]) / DAY,
             "impact": self.impact and str(self.impact),
             **{name: [float(values.min()), float(values.max())] for name, values in series.items()},
         }
 
     def _series(self) -> dict[str, Floats]:
-        angles = {f"{name}_deg": np.degrees(getattr(self.elements, name)) for name in ("i", "raan", "argp")}
-        sizes = {"a_km": self.elements.a / 1e3, "e": self.elements.e}
-        return {**sizes, **angles, "perilune_altitude_km": self.perilune_altitude / 1e3}
+        """The angles run on without jumps, from a start that rounding has not put just under a whole turn."""
+        angles = {
+            name: np.unwrap((getattr(self.elements, name) + 1e-9) % math.tau - 1e-9) for name in ("i", "raan", "argp")
+        }
+        return {
+            "a_km": self.elements.a / 1e3,
+            "e": self.elements.e,
+            **{f"{name}_deg": np.degrees(values) for name, values in angles.items()},
+            "perilune_altitude_km": self.perilune_altitude / 1e3,
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write the elements against time as a CSV."""
+        write_csv(path, {"epoch": self.orbit.epoch + self.elapsed, "elapsed_s": self.elapsed, **self._series()})
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Draw the elements against time; with `path`, also save the figure."""
@@ -145,5 +160,7 @@ def drift(
     axes = orbit_plane_axes(trajectory.environment, Moments.of(trajectory.epochs))
     states = apply(axes[:, None], trajectory.states.reshape(-1, 2, 3)).reshape(-1, 6)
     elements = Keplerian.from_states(states, trajectory.gm)
+    if elements.e[0] >= 1:
+        raise InputError(f"the orbit is not bound to the Moon (e = {elements.e[0]:.3f}): check its velocity and units")
     altitude = elements.a * (1 - elements.e) - trajectory.environment.ellipsoid_of("moon")[0]
     return Drift(orbit, trajectory.elapsed, elements, altitude, impact)

@@ -9,8 +9,8 @@ from orbnav.time import J2000, Epoch, EpochLike
 
 Elements = tuple[float, float, float, float, float, float]  # a (km), e, then i, raan, argp and the anomaly (deg)
 
-# With mean anomalies, spaced evenly in each plane. Ely (2005) has one plane; its mirror image serves the north.
-_ELY = [(6541.4, 0.6, 56.2, 0.0, argp, 120.0 * k) for argp in (90.0, 270.0) for k in range(3)]
+# With mean anomalies, spaced evenly in each plane. Ely (2005) is for communication, with too few for a fix.
+_ELY = [(6541.4, 0.6, 56.2, 0.0, 90.0, 120.0 * k) for k in range(3)]
 # Bhamidipati et al. (2023).
 _LNCSS = [(6143.0, 0.6, 51.7, raan, 90.0, 90.0 * k) for raan in (0.0, 180.0) for k in range(4)]
 # With true anomalies. A study of ESA's Moonlight gives the first three; the fourth is ours.

@@ -131,7 +131,7 @@ def checked_limits(mask: float, max_gdop: float) -> tuple[float, float]:
 
 def coverage(
     constellation: Constellation,
-    places: Region | Iterable[Station] = Region(),  # noqa: B008
+    places: Region | Iterable[Station] = Region(),
     *,
     step: float = DEFAULT_STEP,
     mask: float = DEFAULT_MASK,

@@ -204,7 +204,10 @@ def shoot(
         raise RunError(f"no real trajectory was found for {halo!r}: {fault}; {_STEADY}") from None
     # Put patch points at the very ends, and drop the margins.
     before = np.searchsorted(elapsed, [0, duration], side="right") - 1
-    ends = [arcs.fly(states, k).at(time - elapsed[k]) for k, time in zip(before, (0, duration), strict=True)]
+    ends = [
+        propagate(arcs.orbit(states, k), model, times=[time - elapsed[k]], environment=arcs.environment).states
+        for k, time in zip(before, (0, duration), strict=True)
+    ]
     inside = (elapsed > 0) & (elapsed < duration - 1)
     kept = replace(arcs, epochs=start + np.array([0, *elapsed[inside], duration]))
     return _flight(halo, kept, np.vstack([ends[0], states[inside], ends[1]]), iterations)

@@ -13,6 +13,7 @@ from orbnav import checks
 from orbnav._core import lunar as core
 from orbnav.bodies import fixed_frame
 from orbnav.checks import Floats
+from orbnav.errors import InputError
 from orbnav.frames import transform
 from orbnav.lunar.constellation import Constellation, range_and_rate
 from orbnav.station import Station
@@ -91,7 +92,8 @@ def links(
         pairs = [*((name, "earth") for name in members), *combinations(members, 2)]
     ends = [checks.items("each pair", pair, str) for pair in checks.items("pairs", pairs)]
     for pair in ends:
-        checks.within("the number of different names in a pair", len(set(pair)) if len(pair) == 2 else len(pair), 2, 2)
+        if len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"a link has two different ends, not {pair}")
     radius = constellation._moon_radius + checks.within("clearance", clearance, 0)
     parts: list[list[Floats]] = [[] for _ in ends]
     extremes = np.full((len(ends), 3), np.nan)  # the greatest of -range, range and |rate|

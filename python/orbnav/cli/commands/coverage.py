@@ -1,0 +1,121 @@
+"""Find where, when and how well a lunar constellation gives a position and time."""
+
+import argparse
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.errors import InputError
+from orbnav.scenario.constellation import ConstellationScenario
+
+_LINKS_SHOWN = 10
+# A column's heading, the key of the summary that it shows, a factor, and decimals.
+Column = tuple[str, str, float, int]
+_SERVICE: Sequence[Column] = (
+    ("in view", "mean_in_view", 1, 1),
+    ("fewest", "fewest_in_view", 1, 0),
+    ("fix %", "fix_share", 100, 1),
+    ("available %", "availability", 100, 1),
+    ("longest outage h", "longest_outage_s", 1 / 3600, 2),
+    ("GDOP", "gdop", 1, 2),
+    ("PDOP", "pdop", 1, 2),
+    ("HDOP", "hdop", 1, 2),
+)
+_RECEIVER: Sequence[Column] = (
+    ("position m", "position_error_m", 1, 2),
+    ("from PDOP m", "predicted_position_error_m", 1, 2),
+    ("horizontal m", "horizontal_error_m", 1, 2),
+    ("vertical m", "vertical_error_m", 1, 2),
+    ("clock ns", "clock_error_ns", 1, 1),
+)
+_LINK: Sequence[Column] = (
+    ("open %", "share", 100, 1),
+    ("windows", "windows", 1, 0),
+    ("longest gap h", "longest_gap_s", 1 / 3600, 2),
+    ("least km", "least_range_km", 1, 0),
+    ("greatest km", "greatest_range_km", 1, 0),
+    ("fastest m/s", "greatest_range_rate_m_s", 1, 0),
+)
+_CLOCK: Sequence[Column] = (
+    ("on the surface us/day", "on_surface_us_day", 1, 4),
+    ("on TT us/day", "on_tt_us_day", 1, 4),
+    ("periodic ns", "periodic_ns", 1, 1),
+)
+_TRANSFER: Sequence[Column] = (
+    ("contact %", "contact_share", 100, 1),
+    ("uncorrected ns", "greatest_asymmetry_ns", 1, 0),
+    ("rms ns", "rms_error_ns", 1, 2),
+    ("greatest ns", "greatest_error_ns", 1, 2),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, help="a TOML file; `orbnav example lunar-constellation` writes one")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write the region's map, as CSV")
+    parser.add_argument("--timeline", type=Path, metavar="FILE", help="write each site's dilutions and errors, as CSV")
+    parser.add_argument("--windows", type=Path, metavar="FILE", help="write every link window and pass, as CSV")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    add_plot(parser)
+
+
+def _table(
+    title: str, columns: Sequence[Column], rows: Iterable[tuple[str, Mapping[str, Any]]], absent: str = "-"
+) -> None:
+    lines = [[title, *(heading for heading, *_ in columns)]]
+    for name, row in rows:
+        missing = "no fix" if row.get("fix_share") == 0 else absent
+        cells = (
+            missing if row[key] is None else f"{row[key] * factor:.{places}f}" for _, key, factor, places in columns
+        )
+        lines.append([name, *cells])
+    if len(lines) > 1:
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        print()
+        for name, *values in lines:
+            print(name.ljust(widths[0]), *map(str.rjust, values, widths[1:]), sep="  ")
+
+
+def _summarize(facts: Mapping[str, Any]) -> None:
+    region, sites = facts["region"], facts["sites"].items()
+    print(
+        f"{len(facts['satellites'])} navigation satellites and {len(facts['relays'])} relay(s), "
+        f"{facts['duration_days']:g} days from {facts['epoch']}"
+    )
+    if facts["preset"]:
+        print(f"the preset {facts['preset']} only approximates the published constellation")
+    print(f"available: four or more above {facts['mask_deg']:g} deg, with GDOP under {facts['max_gdop']:g}")
+    _table("service", _SERVICE, [("latitudes {:g} to {:g}".format(*region["latitude_deg"]), region), *sites])
+    _table(f"rms error, for ranges good to {facts['range_error_m']:.2f} m", _RECEIVER, sites)
+    to_earth = [(link["first"], link) for link in facts["links"] if link["second"] == "earth"]
+    between = sorted((link for link in facts["links"] if link["second"] != "earth"), key=lambda link: link["share"])
+    _table("view of the Earth", _LINK, to_earth)
+    _table("links, worst first", _LINK, [(f"{one['first']} to {one['second']}", one) for one in between[:_LINKS_SHOWN]])
+    if len(between) > _LINKS_SHOWN:
+        print(f"and {len(between) - _LINKS_SHOWN} more; --json gives them all")
+    _table("a clock's gain", _CLOCK, facts["clocks"].items())
+    print(f"a clock on the surface gains {facts['surface_clock_on_tt_us_day']:.3f} us/day on TT")
+    _table("two-way time from the Earth", _TRANSFER, facts["time_transfer"].items(), "no contact")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    outputs = ("output", "timeline", "windows", "plot")
+    check_outputs(arguments, arguments.scenario, *outputs)
+    scenario = ConstellationScenario.load(arguments.scenario)
+    if arguments.timeline and not scenario._options["sites"]:
+        raise InputError(f"--timeline needs a site: add [[sites]] to {arguments.scenario}")
+    service = scenario.assess(arguments.threads)
+    writers = service.coverage.save, service.save_timelines, service.save_windows, service.plot
+    paths = [getattr(arguments, option) for option in outputs]
+    for path, write in zip(paths, writers, strict=True):
+        if path:
+            write(path)
+    facts = service.summary() | {"preset": scenario.preset}
+    if arguments.json:
+        print(json.dumps(facts, indent=2))
+    elif "/dev/stdout" not in map(str, paths):
+        _summarize(facts)
+        print("".join(f"\nwrote     {path}" for path in filter(None, paths)), end="\n" * any(paths))
+    return 0
