@@ -58,7 +58,16 @@ def halo_family(folder):
         x = f"{row['printed_x_km']:.2f}", f"{halo.state[0] * 384400:.2f}"
         figures = halo.period / DAY, f"{halo.perilune / 1e3:.0f}", halo.stability_index, hours_hidden(halo)
         rows.append((int(row["row"]), *x, f"{as_printed:.0f}", *figures))
-    header = ["row", "x, km", "ours", "miss as printed, km", "period, d", "perilune, km", "stability", "Earth hidden, h"]
+    header = [
+        "row",
+        "x, km",
+        "ours",
+        "miss as printed, km",
+        "period, d",
+        "perilune, km",
+        "stability",
+        "Earth hidden, h",
+    ]
     print_table("Table 3. Its velocities are 4.7% too small, so no row closes as printed.", header, rows)
     worst = np.abs(errors).reshape(-1, 2, 5).max(axis=0).tolist()
     print_table(
@@ -95,7 +104,11 @@ def real_nrho(folder):
 def impact(folder):
     angles = dict(zip(("i", "raan", "argp", "mean_anomaly"), np.radians([63.4, 0, 270, 0]), strict=True))
     rows, j2000 = [], "2000-01-01T12:00:00 TDB"
-    for epoch, frame, rough in ((j2000, "MOON_EQUATOR", 153), ("2023-01-01", "MOON_EQUATOR", 69), (j2000, "ICRF", "none")):
+    for epoch, frame, rough in (
+        (j2000, "MOON_EQUATOR", 153),
+        ("2023-01-01", "MOON_EQUATOR", 69),
+        (j2000, "ICRF", "none"),
+    ):
         orbit = on.Orbit.from_elements("moon", epoch, frame, a=5053.7e3, e=0.6067, **angles)
         drift = lunar.drift(orbit, 180 * DAY, FORCES)
         if not rows:

@@ -76,7 +76,7 @@ def frozen_orbit(
         )
         if least >= most:
             steepest = math.acos(math.sqrt(0.6 * (1 - (1 - 2 * radius / (_HIGHEST_APOLUNE + radius)) ** 2)))
-            remedy = f"use 39.24 to {math.degrees(steepest):.1f} deg, or 180 less that"
+            remedy = f"use 39.24 to {math.floor(10 * math.degrees(steepest)) / 10} deg, or 180 less that"
         raise InputError(
             f"at {math.degrees(inclination):g} deg, where e is {e:.4f}, this frozen orbit {fault}: {remedy}"
         )
