@@ -94,6 +94,8 @@ class GuardedStepper {
     const std::size_t notices = idle().notices().size();
     busy_ = true;
     const std::unique_ptr<bool, void (*)(bool*)> clear(&busy_, [](bool* busy) { *busy = false; });
+    std::optional<py::gil_scoped_release> released;
+    if (seconds >= 60) released.emplace();  // a short tick is over sooner than the GIL changes hands
     const State state = stepper_.advance(seconds);
     return {state, stepper_.has_impacted() || stepper_.notices().size() > notices};
   }

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+from orbnav.task import collect
+
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause and the remedy."""
@@ -29,6 +31,8 @@ class OrbnavWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue an OrbnavWarning from the nearest line outside orbnav, so that Python shows it once for that line."""
+    if collect(message):
+        return
     frame, level = sys._getframe(1), 2
     while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "orbnav":
         frame, level = frame.f_back, level + 1

@@ -6,6 +6,17 @@
 #include "integrate/methods.hpp"
 
 namespace orbnav {
+namespace {
+
+// The stages at one to five sixths of the step.
+constexpr std::array<std::size_t, 5> kSixths{7, 9, 5, 8, 6};
+
+const DenseFormula& dense_formula() {
+  static const DenseFormula formula(std::array{0., 1. / 6, 1. / 3, 1. / 2, 2. / 3, 5. / 6, 1.}, true);
+  return formula;
+}
+
+}  // namespace
 
 double Rk78::first_step_size() const {
   const std::size_t width = step_.width;
@@ -13,7 +24,9 @@ double Rk78::first_step_size() const {
   const double v = norm(load_vector<double>(start_.velocity.data(), width));
   const double a = norm(load_vector<double>(stages_[0].data(), width));
   const double time_scale = std::min(std::sqrt(r / a), r / v);
-  return time_scale > 0 ? 2 * std::pow(tolerance_, 0.125) * time_scale : 1e-3;
+  // Growing from a short step, the steps cannot jump to a multiple of a fast force's period, where it looks constant.
+  constexpr double kLongest = 5;
+  return time_scale > 0 ? std::min(2 * std::pow(tolerance_, 0.125) * time_scale, kLongest) : 1e-3;
 }
 
 /// The largest error of any column over the tolerance; infinite if a stage is not finite.
@@ -37,10 +50,59 @@ double Rk78::error_ratio(double h) const {
   return std::abs(h) * std::sqrt(worst) / tolerance_;
 }
 
-const Step& Rk78::step(double limit) {
-  static const DenseFormula formula(std::array{0., 1. / 6, 1. / 3, 1. / 2, 2. / 3, 5. / 6, 1.}, true);
-  static constexpr Row kError{41. / 840, 0, 0, 0, 0, 0, 0, 0, 0, 0, 41. / 840, -41. / 840, -41. / 840};
+// The inner stages are only of order four. Moving each to where the interpolant puts it, and updating the dominant
+// term, makes the interpolant as accurate as the step.
+void Rk78::refine_interpolant(double h) {
+  using Blends = std::array<DenseFormula::Blend, kSixths.size()>;
+  [[maybe_unused]] static const Blends blends = [] {  // GCC misses its use in the kernel
+    Blends result;
+    for (std::size_t k = 0; k < result.size(); ++k) result[k] = dense_formula().at(kTableau.c[kSixths[k]]);
+    return result;
+  }();
+  step_.formula = &dense_formula();
+  step_.rows = {stages_[0].data(),         {}, {}, {}, {}, {}, end_acceleration_.data(), position_increment_.data(),
+                velocity_increment_.data()};
+  for (std::size_t k = 0; k < kSixths.size(); ++k) step_.rows[k + 1] = stages_[kSixths[k]].data();
+  dispatch([&]<class P>() {
+    for (std::size_t k = 0; k < kSixths.size(); ++k) {
+      const std::size_t stage = kSixths[k];
+      const double elapsed = kTableau.c[stage] * h;
+      for (std::size_t i = 0; i < size_; i += P::kWidth) {
+        P r = 0.0;
+        P v = 0.0;
+        for (std::size_t j = 0; j < step_.rows.size(); ++j) {
+          r += blends[k].position[j] * P::load(step_.rows[j] + i);
+          v += blends[k].velocity[j] * P::load(step_.rows[j] + i);
+        }
+        const P v0 = P::load(&start_.velocity[i]);
+        store(&stage_position_[i], P::load(&start_.position[i]) + (elapsed * v0 + (h * h) * r));
+        store(&stage_velocity_[i], v0 + h * v);
+      }
+      system_.reaccelerate(step_.start + elapsed, places_[stage].data(), stage_position_.data(), stage_velocity_.data(),
+                           stages_[stage].data());
+    }
+  });
+}
 
+/// Fehlberg's estimate is blind to forces that depend on time alone, for which the method is the seven-point
+/// Newton-Cotes rule. That rule's error is 9/8400 h times an eighth difference; a quarter of the sixth stands in.
+double Rk78::roughness_ratio(double h) const {
+  constexpr std::array kSixthDifference{1., -6., 15., -20., 15., -6., 1.};
+  const std::size_t width = step_.width;
+  double worst = 0;
+  for (std::size_t i = 0; i < system_.controlled(); ++i) {
+    Vector difference{};
+    for (std::size_t j = 0; j < kSixthDifference.size(); ++j) {
+      difference = difference + kSixthDifference[j] * load_vector<double>(step_.rows[j] + i, width);
+    }
+    const auto before = load_vector<double>(&start_.velocity[i], width);
+    const auto after = load_vector<double>(&end_.velocity[i], width);
+    worst = max(worst, dot(difference, difference) / max(max(dot(before, before), dot(after, after)), 1e-200));
+  }
+  return 9. / 8400 / 4 * std::abs(h) * std::sqrt(worst) / tolerance_;
+}
+
+const Step& Rk78::step(double limit) {
   begin_step();
   if (step_size_ == 0) step_size_ = first_step_size();
   const double remaining = limit - step_.start;
@@ -53,6 +115,7 @@ const Step& Rk78::step(double limit) {
       throw IntegrationError("the step size collapsed: a force is singular or not finite there");
     }
     dispatch([&]<class P>() {
+      constexpr Row kError{41. / 840, 0, 0, 0, 0, 0, 0, 0, 0, 0, 41. / 840, -41. / 840, -41. / 840};
       constexpr Row kErrorTwice = kTableau.twice(kError);
       evaluate_stages<P>(h);
       for (std::size_t i = 0; i < size_; i += P::kWidth) {
@@ -60,22 +123,24 @@ const Step& Rk78::step(double limit) {
         store(&stage_velocity_[i], change<P>(kError, i));
       }
     });
-    const double ratio = error_ratio(h);
-    const double growth = 0.85 / std::sqrt(std::sqrt(std::sqrt(ratio)));
-    const double proposed = std::abs(h) * std::clamp(growth, 0.2, rejected ? 1.0 : 4.0);
-    if (ratio > 1) {
-      step_size_ = proposed;
-      continue;
+    double ratio = error_ratio(h);
+    bool accepted = ratio <= 1;
+    if (accepted) {
+      dispatch([&]<class P>() { accept<P>(end); });
+      refine_interpolant(h);
+      // One difference swings with the phase of a wave, so it gets some slack before the step is taken back.
+      ratio = max(ratio, roughness_ratio(h) / 2);
+      accepted = ratio <= 4;
+      if (!accepted) {
+        restart(step_.start, start_.position.data(), start_.velocity.data());
+        begin_step();
+      }
     }
-    if (!reaches_limit) step_size_ = proposed;  // a step cut short says little about the next
-    dispatch([&]<class P>() { accept<P>(end); });
-    break;
+    const double growth = 0.85 / std::sqrt(std::sqrt(std::sqrt(ratio)));
+    // A step that was cut short says little about the next.
+    if (!accepted || !reaches_limit) step_size_ = std::abs(h) * std::clamp(growth, 0.2, rejected ? 1.0 : 4.0);
+    if (accepted) return step_;
   }
-  step_.formula = &formula;
-  step_.rows = {stages_[0].data(),        stages_[7].data(),          stages_[9].data(),
-                stages_[5].data(),        stages_[8].data(),          stages_[6].data(),
-                end_acceleration_.data(), position_increment_.data(), velocity_increment_.data()};
-  return step_;
 }
 
 std::unique_ptr<Integrator> make_rk78(System& system, double tolerance) {

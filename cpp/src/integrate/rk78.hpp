@@ -34,6 +34,8 @@ class Rk78 final : public RungeKutta<Rk78, 13> {
  private:
   [[nodiscard]] double first_step_size() const;
   [[nodiscard]] double error_ratio(double h) const;
+  [[nodiscard]] double roughness_ratio(double h) const;
+  void refine_interpolant(double h);
 
   double tolerance_;
   double step_size_ = 0;  // kept across restarts

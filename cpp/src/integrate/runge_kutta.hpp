@@ -60,6 +60,7 @@ class RungeKutta : public Integrator {
       buffer->resize(padded(size_));
     }
     for (Buffer& stage : stages_) stage.resize(padded(size_));
+    for (Buffer& stage : places_) stage.resize(padded(size_));
     step_.width = system.width();
   }
 
@@ -98,10 +99,10 @@ class RungeKutta : public Integrator {
       const P v = P::load(&start_.velocity[i]);
       const P first = P::load(&stages_[0][i]);
       const P drift = kPart * v + h * (kTwiceSum * first + change<P>(kTwice, i));
-      store(&stage_position_[i], P::load(&start_.position[i]) + h * drift);
+      store(&places_[kStage][i], P::load(&start_.position[i]) + h * drift);
       store(&stage_velocity_[i], v + h * (kPart * first + change<P>(kOnce, i)));
     }
-    system_.accelerate(step_.start + kPart * h, stage_position_.data(), stage_velocity_.data(), stages_[kStage].data());
+    system_.accelerate(step_.start + kPart * h, places_[kStage].data(), stage_velocity_.data(), stages_[kStage].data());
     if constexpr (kStage + 1 < kStages) evaluate_stages<P, kStage + 1>(h);
   }
 
@@ -144,7 +145,7 @@ class RungeKutta : public Integrator {
   Step step_;
   double restart_time_ = 0;
   Node start_, end_;
-  std::array<Buffer, kStages> stages_;
+  std::array<Buffer, kStages> stages_, places_;  // the accelerations, and the positions where they were found
   Buffer end_acceleration_, stage_position_, stage_velocity_, position_increment_, velocity_increment_;
   Buffer lost_position_, lost_velocity_;
 };

@@ -11,38 +11,20 @@ namespace orbnav {
 namespace {
 
 constexpr std::size_t kTerms = DenseFormula::kTerms;
-using Weights = DenseFormula::Weights;
 
-/// The weights of the rows at one time, with the powers of the step folded in.
-struct Blend {
-  double elapsed;
-  Weights position{}, velocity{};
-
-  ORBNAV_INLINE Blend(const Step& step, double time) : elapsed(time - step.start) {
-    const double h = step.end - step.start;
-    const double u = 2 * elapsed / h - 1;
-    for (std::size_t power = kTerms; power-- > 0;) {
-      for (std::size_t j = 0; j < DenseFormula::kMaxRows; ++j) {
-        velocity[j] = velocity[j] * u + position[j];
-        position[j] = position[j] * u + step.formula->term(power)[j];
-      }
-    }
-    for (double& weight : position) weight *= h * h;
-    for (double& weight : velocity) weight *= 2 * h;
+ORBNAV_INLINE State blended(const Step& step, const DenseFormula::Blend& blend, double time, std::size_t column) {
+  Vector r{};
+  Vector v{};
+  for (std::size_t j = 0; j < step.formula->rows(); ++j) {
+    const auto row = load_vector<double>(step.rows[j] + column, step.width);
+    r = r + blend.position[j] * row;
+    v = v + blend.velocity[j] * row;
   }
-
-  [[nodiscard]] ORBNAV_INLINE State state(const Step& step, std::size_t column) const {
-    Vector r{};
-    Vector v{};
-    for (std::size_t j = 0; j < step.formula->rows(); ++j) {
-      const auto row = load_vector<double>(step.rows[j] + column, step.width);
-      r = r + position[j] * row;
-      v = v + velocity[j] * row;
-    }
-    const auto v0 = load_vector<double>(step.start_velocity + column, step.width);
-    return {load_vector<double>(step.start_position + column, step.width) + (elapsed * v0 + r), v0 + v};
-  }
-};
+  const double h = step.end - step.start;
+  const auto v0 = load_vector<double>(step.start_velocity + column, step.width);
+  return {load_vector<double>(step.start_position + column, step.width) + ((time - step.start) * v0 + (h * h) * r),
+          v0 + h * v};
+}
 
 void fill_states(const Step& step, double time, std::size_t first, std::span<State> states) {
   if (time == step.end || time == step.start) {
@@ -52,8 +34,8 @@ void fill_states(const Step& step, double time, std::size_t first, std::span<Sta
     return;
   }
   dispatch([&]<class P>() {
-    const Blend blend(step, time);
-    for (std::size_t i = 0; i < states.size(); ++i) states[i] = blend.state(step, first + i);
+    const DenseFormula::Blend blend = step.formula->at((time - step.start) / (step.end - step.start));
+    for (std::size_t i = 0; i < states.size(); ++i) states[i] = blended(step, blend, time, first + i);
   });
 }
 

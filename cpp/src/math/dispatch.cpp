@@ -12,6 +12,9 @@ namespace {
 InstructionSet best_of_cpu() {
 #ifdef __x86_64__
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+#ifdef ORBNAV_EMULATE_AVX512
+    return InstructionSet::avx512;
+#endif
     const bool avx512 =
         __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
     return avx512 ? InstructionSet::avx512 : InstructionSet::avx2;

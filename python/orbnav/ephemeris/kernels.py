@@ -1,7 +1,6 @@
 """A user's SPICE kernels: SPK for positions, and binary PCK for the Moon's librations."""
 
 import struct
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,8 @@ from orbnav.axes import ARCSEC, OBLIQUITY, about_x, about_y, about_z
 from orbnav.checks import Floats
 from orbnav.ephemeris.segments import LIBRATIONS, Chebyshev, Segment, Series, Unusable
 from orbnav.errors import InputError
+from orbnav.formats.kernels import read_summaries
 
-_MAX_SEGMENTS = 1_000_000
 # SPICE's built-in inertial frames, from code 1.
 _FRAME_NAMES = (
     *("J2000", "B1950", "FK4", "DE-118", "DE-96", "DE-102", "DE-108", "DE-111", "DE-114", "DE-122", "DE-125"),
@@ -53,12 +52,10 @@ def load_kernel(path: Path) -> list[Segment]:
     """Return every segment of a kernel, in its order."""
     from jplephem.daf import DAF
 
+    summaries = read_summaries(path)
     try:
         with path.open("rb") as file:
             daf = DAF(file)
-            summaries = [values for _, values in islice(daf.summaries(), _MAX_SEGMENTS)]
-            if (daf.nd, daf.ni) not in ((2, 5), (2, 6)) or not 0 < len(summaries) < _MAX_SEGMENTS:
-                raise ValueError("it holds neither positions nor orientations")
             if daf.ni == 6:
                 frames = {code: 1e3 * matrix for code, matrix in _TO_ICRF.items()}
                 return [

@@ -2,6 +2,7 @@
 
 import itertools
 import struct
+from typing import Any
 
 from orbnav import limits
 from orbnav.data.search import PathLike
@@ -24,7 +25,8 @@ def recognise_pck(head: str) -> bool:
     return head.startswith("DAF/PCK")
 
 
-def _summaries(path: PathLike) -> list[tuple[float, ...]]:
+def read_summaries(path: PathLike) -> list[tuple[Any, ...]]:
+    """Return each segment's span and codes, after checking that the file is safe to hand to jplephem."""
     from jplephem.daf import DAF
 
     try:
@@ -51,7 +53,7 @@ def _summaries(path: PathLike) -> list[tuple[float, ...]]:
 
 def describe(path: PathLike) -> Facts:
     """Return what a kernel holds. `count` is the number of segments; bodies and frames are NAIF's codes."""
-    summaries = _summaries(path)
+    summaries = read_summaries(path)
     ends = min(values[0] for values in summaries), max(values[1] for values in summaries)
     days, seconds = zip(*(divmod(min(max(end, _FIRST_DAY * DAY), _LAST_DAY * DAY), DAY) for end in ends), strict=True)
     span = Epoch.from_jd([J2000_JD + day for day in days], [part / DAY for part in seconds], scale="TDB")

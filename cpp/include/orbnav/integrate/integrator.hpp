@@ -23,7 +23,7 @@ class System {
   virtual void accelerate(double time, const double* position, const double* velocity, double* acceleration) = 0;
 
   /// Updates an acceleration that was found at `predicted` for a position very near it. Re-evaluating only the
-  /// dominant term is enough to keep Gauss-Jackson stable.
+  /// dominant term is enough, for Gauss-Jackson's corrector and for RK7(8)'s interpolant.
   virtual void reaccelerate(double time, const double* /*predicted*/, const double* position, const double* velocity,
                             double* acceleration) {
     accelerate(time, position, velocity, acceleration);

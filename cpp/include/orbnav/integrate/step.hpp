@@ -25,6 +25,22 @@ class DenseFormula {
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] const Weights& term(std::size_t power) const { return terms_[power]; }
 
+  /// The W_j at one theta, and their derivatives by theta.
+  struct Blend {
+    Weights position{}, velocity{};
+  };
+  [[nodiscard]] ORBNAV_INLINE Blend at(double theta) const {
+    const double u = 2 * theta - 1;
+    Blend blend;
+    for (std::size_t power = kTerms; power-- > 0;) {
+      for (std::size_t j = 0; j < kMaxRows; ++j) {
+        blend.velocity[j] = blend.velocity[j] * u + 2 * blend.position[j];
+        blend.position[j] = blend.position[j] * u + terms_[power][j];
+      }
+    }
+    return blend;
+  }
+
  private:
   std::size_t rows_;
   std::array<Weights, kTerms> terms_{};

@@ -33,8 +33,13 @@ inline std::size_t padded(std::size_t count) { return (count + simd_width() - 1)
 
 namespace detail {
 #ifdef __x86_64__
+#ifdef ORBNAV_EMULATE_AVX512  // for tests: eight lanes on a CPU with AVX2
+#define ORBNAV_WIDEST_TARGET "avx2,fma"
+#else
+#define ORBNAV_WIDEST_TARGET "avx512f,avx512dq,avx512vl,avx2,fma"
+#endif
 template <class Kernel>
-[[gnu::target("avx512f,avx512dq,avx512vl,avx2,fma"), gnu::flatten]] void run_avx512(const Kernel& kernel) {
+[[gnu::target(ORBNAV_WIDEST_TARGET), gnu::flatten]] void run_avx512(const Kernel& kernel) {
   kernel.template operator()<Pack<8>>();
 }
 template <class Kernel>

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -62,18 +63,16 @@ struct Pack {
   Lanes lanes;
 
   Pack() = default;
-  // Shuffling is the one spelling of a broadcast that survives inlining into a wider instruction set in one piece.
-  ORBNAV_INLINE Pack(double value) {  // NOLINT(google-explicit-constructor)
-#ifdef __clang__
-    lanes = value - Lanes{};
-#else
-    Lanes first = {};
-    first[0] = value;
-    lanes = __builtin_shuffle(first, typename Mask<W>::Lanes{});
-#endif
-  }
+  // Through integers: of the ways to spell a broadcast, GCC keeps only this one a single instruction after inlining
+  // it into a wider instruction set.
+  ORBNAV_INLINE Pack(double value)  // NOLINT(google-explicit-constructor)
+      : lanes(reinterpret_cast<Lanes>(typename Mask<W>::Lanes{} + std::bit_cast<std::uint64_t>(value))) {}
   ORBNAV_INLINE Pack(const Pack& other) : lanes(other.lanes) {}
-  Pack& operator=(const Pack&) = default;
+  // Defaulted, GCC would copy a vector of packs in pieces, and stall the loads that follow.
+  ORBNAV_INLINE Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    lanes = other.lanes;
+    return *this;
+  }
 
   ORBNAV_INLINE static Pack of(const Lanes& values) {
     Pack result;
