@@ -77,7 +77,7 @@ class Jacchia70 {
     const Scalar winter = three_halves(0.5 - std::copysign(0.5, weather.sin_declination) * sine) - 0.35355;
     const double solstice = std::abs(std::asin(weather.sin_declination)) / (23.44 * kDegree);
     const Scalar bulge = (0.65 * std::numbers::ln10 * solstice) * winter * fade * fade * (3.0 - 2.0 * fade);
-    const Scalar sum = exp(rest) + exp(helium + bulge);
+    Scalar sum = exp(rest) + exp(helium + bulge);
     if (!any(height < 250e3)) return sum;  // where the term below is under 1e-13
 
     // Report 332, eq. 24: the seasons of the lower thermosphere.
