@@ -1,6 +1,8 @@
 """The Station class."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -11,22 +13,30 @@ from orbnav.checks import Floats
 from orbnav.environment import Environment
 from orbnav.errors import InputError
 from orbnav.frames import from_geodetic, to_geodetic
+from orbnav.quantities import FROM_STATIONS, checked_biases, checked_sigmas
 
 _FARTHEST_FROM_SURFACE = 100e3
 
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """A place on the Earth, the Moon or Mars: `position` is in metres, in ITRF, MOON_PA or MARS_FIXED."""
+    """A place on the Earth, the Moon or Mars: `position` is in metres, in ITRF, MOON_PA or MARS_FIXED.
+
+    `bias` (observed = modelled + bias) and `sigma` describe its tracking, in SI units and radians, by quantity:
+    "range", "range_rate", "azimuth", "elevation", "right_ascension" or "declination".
+    """
 
     name: str
     position: Floats
     _: KW_ONLY
     body: str = "earth"
+    bias: Mapping[str, float] = field(default_factory=dict)
+    sigma: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         checks.instance("a station's name", self.name, str)
         checks.settle(self, position=checks.array("position", self.position, 3), body=body_name(self.body))
+        checks.settle(self, bias=checked_biases(self.bias), sigma=checked_sigmas(self.sigma, FROM_STATIONS))
         fixed_frame(self.body)
         height = self.geodetic[2]
         if abs(height) > _FARTHEST_FROM_SURFACE:
@@ -43,12 +53,15 @@ class Station:
         height: float = 0.0,
         *,
         body: str = "earth",
+        bias: Mapping[str, float] | None = None,
+        sigma: Mapping[str, float] | None = None,
         environment: Environment | None = None,
     ) -> "Station":
         """Make a station from its latitude and east longitude (rad), and its height (m) above the ellipsoid."""
-        return Station(name, from_geodetic(latitude, longitude, height, body, environment), body=body)
+        position = from_geodetic(latitude, longitude, height, body, environment)
+        return Station(name, position, body=body, bias=bias or {}, sigma=sigma or {})
 
-    @property
+    @cached_property
     def geodetic(self) -> tuple[float, float, float]:
         """Latitude, east longitude and height, on the body's standard ellipsoid."""
         latitude, longitude, height = to_geodetic(self.position, self.body)

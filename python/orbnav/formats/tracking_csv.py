@@ -28,6 +28,7 @@ QUANTITIES = {
     "z": ("z_km", _KM, -math.inf, math.inf),
 }
 COLUMNS = [column for column, *_ in QUANTITIES.values()]
+SIGMA_COLUMNS = [f"sigma_{column}" for column in COLUMNS]
 ALIASES = {
     "station": ("site", "observer", "station_name", "station_id"),
     "azimuth_deg": ("az_deg",),
@@ -41,7 +42,8 @@ ALIASES = {
 class TrackingTable:
     """Rows in order of time. `values` maps each of QUANTITIES that is present to SI values, NaN where not measured.
 
-    A row that holds only a position fix may have "" for its station.
+    A row that holds only a position fix may have "" for its station. `sigmas` is like `values`, for the columns
+    sigma_range_km, sigma_x_km and so on.
     """
 
     epochs: Epoch
@@ -49,11 +51,12 @@ class TrackingTable:
     values: Mapping[str, Floats] = field(repr=False)
     lines: Sequence[int] = field(default=(), repr=False)
     skipped: tuple[str, ...] = ()
+    sigmas: Mapping[str, Floats] = field(default_factory=dict, repr=False)
 
 
 def read_tracking_csv(path: PathLike, station_names: Collection[str] = ()) -> TrackingTable:
     """Read a tracking table. The names of the expected stations settle a legacy code page."""
-    table = read_table(path, ["epoch"], ["station", *COLUMNS], ALIASES, names=station_names)
+    table = read_table(path, ["epoch"], ["station", *COLUMNS, *SIGMA_COLUMNS], ALIASES, names=station_names)
     epochs, stations = table.epochs(), table.text("station", blank=True)
     values = {
         quantity: table.numbers(column, low, high, blank=True) * unit
@@ -69,6 +72,12 @@ def read_tracking_csv(path: PathLike, station_names: Collection[str] = ()) -> Tr
     made = sum((~np.isnan(column) for column in values.values()), none)
     table.require(axes % 3 == 0, "a position needs all of x_km, y_km and z_km")
     table.require((made == axes) | np.array([bool(name) for name in stations]), "the station is missing: name it")
+    sigmas = {}
+    for quantity in values:
+        column, unit, *_ = QUANTITIES[quantity]
+        if f"sigma_{column}" in table:
+            sigmas[quantity] = table.numbers(f"sigma_{column}", blank=True) * unit
+            table.require(~(sigmas[quantity] <= 0), f"sigma_{column} must be above zero")
     order = time_order(epochs, stations)
     return TrackingTable(
         epochs[order],
@@ -76,6 +85,7 @@ def read_tracking_csv(path: PathLike, station_names: Collection[str] = ()) -> Tr
         {quantity: column[order] for quantity, column in values.items()},
         tuple(table.lines[row] for row in order.tolist()),
         table.skipped,
+        {quantity: column[order] for quantity, column in sigmas.items()},
     )
 
 

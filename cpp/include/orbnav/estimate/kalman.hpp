@@ -1,0 +1,105 @@
+// Extended and unscented Kalman filters, and the Rauch-Tung-Striebel smoother, all in square-root form: a covariance
+// is only ever held as a factor, which orthogonal transformations update, so it cannot become indefinite.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "orbnav/estimate/fleet.hpp"
+#include "orbnav/measure/observations.hpp"
+
+namespace orbnav {
+
+/// Position, velocity, the estimated parameters of the forces, then the biases.
+struct Estimate {
+  double time = 0;
+  std::vector<double> mean{};
+  Grid root{};  ///< lower triangular; the covariance is root root^T
+};
+
+struct KalmanOptions {
+  std::vector<std::size_t> parameters{};  ///< indices into Model::parameters()
+  bool unscented = true;
+  /// Of the scaled unscented transform, with beta = 2 and kappa = 0. Without it the points lie sqrt(3) sigma out, or
+  /// nearer if that would take them beyond a thousandth of the position or the velocity.
+  std::optional<double> alpha{};
+  Vector process_noise{};  ///< spectral density of a white acceleration, m^2/s^3: radial, along-track, cross-track
+  std::optional<double> gate{};  ///< an innovation beyond so many of its sigmas is rejected
+};
+
+/// How an estimate follows from the next one: mean + gain (next - predicted), with the error `root` left over.
+struct Hindsight {
+  std::vector<double> predicted;
+  Grid gain, root;
+};
+
+struct Innovation {
+  double value, sigma;
+  bool used;
+};
+
+class Kalman {
+ public:
+  /// `model` must outlive it. Throws std::invalid_argument for an estimate of the wrong shape.
+  Kalman(const Model& model, Estimate estimate, KalmanOptions options, const FlightOptions& flight);
+
+  [[nodiscard]] const Estimate& estimate() const { return estimate_; }
+  [[nodiscard]] const std::vector<std::string>& notices() { return fleet_.notices(); }
+
+  /// Moves towards `time`, forwards or backwards: all the way or, with process noise, by a short arc of the orbit.
+  /// Throws IntegrationError, and then leaves the estimate as it was.
+  void predict(double time, Hindsight* hindsight = nullptr);
+
+  /// Takes in a look at the current time. There is a sigma and an innovation for each of its measurements; one
+  /// whose sigma is infinite is not used.
+  void update(const Observations& observations, const Look& look, std::span<const double> sigmas,
+              std::span<Innovation> innovations);
+
+ private:
+  /// A function of the estimate: its mean, and a factor of its covariance whose first columns go with the root's.
+  struct Image {
+    std::vector<double> mean;
+    Grid factor;
+  };
+
+  [[nodiscard]] std::size_t size() const { return estimate_.mean.size(); }
+  [[nodiscard]] std::size_t moving() const { return 6 + options_.parameters.size(); }
+  [[nodiscard]] double spread() const;
+  [[nodiscard]] Grid points(double spread) const;
+  [[nodiscard]] Image linear_image(std::vector<double> value, const Grid& slopes) const;
+  [[nodiscard]] Image unscented_image(std::vector<double> center, const Grid& changes, double spread) const;
+  [[nodiscard]] Image flown(double time);
+  [[nodiscard]] Image observed(const Observations& observations, const Look& look) const;
+  [[nodiscard]] Grid noise_factor(const State& state, double seconds) const;
+
+  double gm_;
+  Estimate estimate_;
+  KalmanOptions options_;
+  Fleet fleet_;
+};
+
+struct SweepRequest {
+  std::size_t first = 0, last = 0;   ///< the looks from `first` to before `last`
+  bool backwards = false;            ///< takes them from the latest to the earliest
+  double end = 0;                    ///< where the estimate goes after them
+  std::span<const double> sigmas{};  ///< one for each of all the measurements
+  /// Keeps every estimate and smooths them. One is then made at time zero too, if the sweep passes it.
+  bool smooth = false;
+};
+
+struct Sweep {
+  Estimate last;
+  std::vector<Estimate> filtered, smoothed;
+  std::vector<Innovation> innovations;  ///< NaN for the measurements that were not reached
+  std::string failure;                  ///< empty if the sweep got to its end
+  std::vector<std::string> notices;
+};
+
+/// Runs a filter through looks.
+Sweep run_sweep(Kalman& filter, const Observations& observations, const SweepRequest& request,
+                const Interrupt& interrupt = {});
+
+}  // namespace orbnav

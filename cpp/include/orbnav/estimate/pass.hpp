@@ -1,0 +1,35 @@
+// One pass of a batch estimator: trial orbits flown through the observations.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "orbnav/estimate/fleet.hpp"
+#include "orbnav/measure/observations.hpp"
+
+namespace orbnav {
+
+struct PassRequest {
+  double time = 0;   ///< of the members
+  double reach = 0;  ///< only looks within so many seconds of `time` are modelled
+  Grid members{};    ///< as for Fleet
+  std::vector<std::size_t> parameters{};
+  bool partials = false;
+};
+
+/// A row for each measurement; NaN where the orbits did not get.
+struct Pass {
+  std::vector<double> residuals;  ///< measured less modelled, for the first member; without estimated biases
+  std::vector<double> distances;  ///< of the first member from the observer
+  /// With partials, the derivatives of the model by the member's row. Without, the other members' modelled values
+  /// less the first's.
+  Grid changes;
+  std::string failure;  ///< why the orbits did not get everywhere; empty if they did
+  std::vector<std::string> notices;
+};
+
+Pass run_pass(const Model& model, const Observations& observations, const PassRequest& request,
+              const FlightOptions& options);
+
+}  // namespace orbnav

@@ -1,0 +1,215 @@
+#include "orbnav/estimate/kalman.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "estimate/linear.hpp"
+#include "orbnav/math/require.hpp"
+
+namespace orbnav {
+namespace {
+
+constexpr double kFarthestPoint = 1e-3;  // of the position and the velocity
+constexpr double kNoiseArc = 0.1;        // rad of a circular orbit, over which process noise is that of free motion
+
+State state_of(const double* numbers) { return {load_vector<double>(numbers, 1), load_vector<double>(numbers + 3, 1)}; }
+
+}  // namespace
+
+Kalman::Kalman(const Model& model, Estimate estimate, KalmanOptions options, const FlightOptions& flight)
+    : gm_(model.environment().center().gm),
+      estimate_(std::move(estimate)),
+      options_(std::move(options)),
+      fleet_(model, flight, options_.parameters, options_.unscented ? 2 * moving() + 1 : 1, !options_.unscented) {
+  require(size() >= moving() && estimate_.root.rows == size() && estimate_.root.columns == size(),
+          "an estimate needs the state, the parameters, and a square root of their covariance");
+  const double alpha = options_.alpha.value_or(1);
+  require(0 < alpha && alpha <= 1, "alpha must be above 0 and at most 1");
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    require(options_.process_noise[axis] >= 0, "process noise cannot be negative");
+  }
+  estimate_.root.triangularize();
+}
+
+/// How many sigmas out the sigma points lie.
+double Kalman::spread() const {
+  if (options_.alpha) return *options_.alpha * std::sqrt(size());
+  const double radius = norm(state_of(estimate_.mean.data()).position);
+  const double speed = std::sqrt(gm_ / radius);
+  double widest = 0;
+  for (std::size_t i = 0; i < 6; ++i) {
+    for (std::size_t j = 0; j <= i; ++j)
+      widest = max(widest, std::abs(estimate_.root(i, j)) / (i < 3 ? radius : speed));
+  }
+  return min(std::sqrt(3.0), kFarthestPoint / widest);
+}
+
+// The root is lower triangular, so the columns of the biases move no orbit and need no points.
+Grid Kalman::points(double spread) const {
+  Grid rows(options_.unscented ? 2 * moving() + 1 : 1, moving());
+  for (std::size_t k = 0; k < rows.rows; ++k) {
+    for (std::size_t i = 0; i < moving(); ++i) {
+      const double offset = k == 0 ? 0 : spread * estimate_.root(i, (k - 1) / 2);
+      rows(k, i) = estimate_.mean[i] + (k % 2 == 1 ? offset : -offset);
+    }
+  }
+  return rows;
+}
+
+Kalman::Image Kalman::linear_image(std::vector<double> value, const Grid& slopes) const {
+  return {std::move(value), slopes * estimate_.root.block(0, 0, slopes.columns, size())};
+}
+
+// With c the spread, D and E the first and second differences along each pair of points, and m the sum of the E,
+// the weighted sums of the unscented transform are: mean = centre + m, covariance = D D' + c^2 E E' + (beta - alpha^2)
+// m m'. No weight is negative in this form.
+Kalman::Image Kalman::unscented_image(std::vector<double> center, const Grid& changes, double spread) const {
+  Image image{std::move(center), Grid(changes.rows, size() + moving() + 1)};
+  const double weight = std::sqrt(2 - spread * spread / static_cast<double>(size()));
+  for (std::size_t i = 0; i < changes.rows; ++i) {
+    double shift = 0;
+    for (std::size_t j = 0; j < moving(); ++j) {
+      const double bend = (changes(i, 2 * j) + changes(i, 2 * j + 1)) / (2 * spread);
+      image.factor(i, j) = (changes(i, 2 * j) - changes(i, 2 * j + 1)) / (2 * spread);
+      image.factor(i, size() + j) = bend;
+      shift += bend / spread;
+    }
+    image.mean[i] += shift;
+    image.factor(i, size() + moving()) = weight * shift;
+  }
+  return image;
+}
+
+Kalman::Image Kalman::flown(double time) {
+  const double out = spread();
+  fleet_.start(estimate_.time, time, points(out));
+  const std::span<const State> columns = fleet_.at(time);
+  if (columns.empty()) throw IntegrationError(kHitsSurface);
+  std::vector<double> center(6);
+  Grid changes(6, columns.size() - 1);
+  for (std::size_t i = 0; i < 6; ++i) {
+    center[i] = component(columns[0], i);
+    for (std::size_t k = 1; k < columns.size(); ++k) {
+      changes(i, k - 1) = component(columns[k], i) - (options_.unscented ? center[i] : 0);
+    }
+  }
+  return options_.unscented ? unscented_image(center, changes, out) : linear_image(center, changes);
+}
+
+/// A factor of q [t^3/3, t^2/2; t^2/2, t] along each axis.
+Grid Kalman::noise_factor(const State& state, double seconds) const {
+  const Vector& density = options_.process_noise;
+  Matrix axes{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  if (density.x != density.y || density.y != density.z) {
+    const Vector normal = unit(cross(state.position, state.velocity));
+    axes = {unit(state.position), cross(normal, unit(state.position)), normal};
+  }
+  Grid factor(6, 6);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const Vector kick = std::sqrt(density[axis] * std::abs(seconds)) * axes[axis];
+    for (std::size_t i = 0; i < 3; ++i) {
+      factor(i, axis) = kick[i] * seconds / 2;
+      factor(3 + i, axis) = kick[i];
+      factor(i, 3 + axis) = kick[i] * seconds / std::sqrt(12.0);
+    }
+  }
+  return factor;
+}
+
+void Kalman::predict(double time, Hindsight* hindsight) {
+  const State before = state_of(estimate_.mean.data());
+  const bool noisy = dot(options_.process_noise, options_.process_noise) > 0;
+  const double longest = kNoiseArc * std::sqrt(std::pow(norm(before.position), 3) / gm_);
+  if (const double parts = std::ceil(std::abs(time - estimate_.time) / max(longest, 1.0)); noisy && parts > 1) {
+    time = estimate_.time + (time - estimate_.time) / parts;
+  }
+  const Image image = flown(time);
+
+  // Rows: the new estimate, then for the smoother the old one. Their joint factor gives the gain.
+  const std::size_t n = size();
+  Grid joint(hindsight != nullptr ? 2 * n : n, std::max(image.factor.columns + 6, hindsight != nullptr ? 2 * n : n));
+  joint.place(0, 0, estimate_.root);
+  joint.place(0, 0, image.factor);
+  if (noisy) joint.place(0, image.factor.columns, noise_factor(before, time - estimate_.time));
+  if (hindsight != nullptr) joint.place(n, 0, estimate_.root);
+  joint.triangularize();
+
+  estimate_.time = time;
+  std::ranges::copy(image.mean, estimate_.mean.begin());
+  estimate_.root = joint.block(0, 0, n, n);
+  if (hindsight == nullptr) return;
+  *hindsight = {estimate_.mean, joint.block(n, 0, n, n), joint.block(n, n, n, n)};
+  Grid& gain = hindsight->gain;  // so far, times the new root
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = n; j-- > 0;) {
+      for (std::size_t k = j + 1; k < n; ++k) gain(i, j) -= gain(i, k) * estimate_.root(k, j);
+      gain(i, j) /= estimate_.root(j, j);
+    }
+  }
+}
+
+Kalman::Image Kalman::observed(const Observations& observations, const Look& look) const {
+  const State state = state_of(estimate_.mean.data());
+  Slopes slopes;
+  const Modelled center =
+      options_.unscented ? observations.model(look, state) : observations.model(look, state, slopes);
+  std::vector<double> values(center.values.begin(), center.values.begin() + look.count);
+  if (!options_.unscented) {
+    Grid rows(look.count, 6);
+    for (std::size_t i = 0; i < look.count; ++i) std::ranges::copy(slopes[i], &rows(i, 0));
+    return linear_image(std::move(values), rows);
+  }
+  const double out = spread();
+  const Grid states = points(out);
+  Grid changes(look.count, states.rows - 1);
+  for (std::size_t k = 1; k <= 12; ++k) {  // the later points differ only in the forces' parameters
+    const Modelled other = observations.model(look, state_of(&states.numbers[k * states.columns]));
+    for (std::size_t i = 0; i < look.count; ++i) {
+      changes(i, k - 1) = observations.of(look)[i].wrapped(other.values[i] - values[i]);
+    }
+  }
+  return unscented_image(std::move(values), changes, out);
+}
+
+void Kalman::update(const Observations& observations, const Look& look, std::span<const double> sigmas,
+                    std::span<Innovation> innovations) {
+  require(sigmas.size() == look.count && innovations.size() == look.count, "each measurement needs a sigma");
+  const std::size_t n = size();
+  Image image = observed(observations, look);
+  const std::size_t width = image.factor.columns;
+  std::vector<std::size_t> used;
+  for (std::size_t i = 0; i < look.count; ++i) {
+    const Measurement& measured = observations.of(look)[i];
+    if (measured.bias) {
+      require(*measured.bias < n - moving(), "a measurement names a bias that is not estimated");
+      image.mean[i] += estimate_.mean[moving() + *measured.bias];
+      for (std::size_t j = 0; j < n; ++j) image.factor(i, j) += estimate_.root(moving() + *measured.bias, j);
+    }
+    double variance = sigmas[i] * sigmas[i];
+    for (std::size_t j = 0; j < width; ++j) variance += image.factor(i, j) * image.factor(i, j);
+    Innovation& one = innovations[i] = {measured.wrapped(measured.value - image.mean[i]), std::sqrt(variance), false};
+    if (!std::isfinite(one.value)) throw IntegrationError("the estimate is no longer finite");
+    one.used = std::isfinite(one.sigma) && !(options_.gate && std::abs(one.value) > *options_.gate * one.sigma);
+    if (one.used) used.push_back(i);
+  }
+
+  // Rows: the measurements, then the estimate. Triangular, they hold the innovations' root, the gain and the new root.
+  const std::size_t m = used.size();
+  Grid joint(m + n, width + m);
+  std::vector<double> whitened(m);
+  for (std::size_t k = 0; k < m; ++k) {
+    joint.place(k, 0, image.factor.block(used[k], 0, 1, width));
+    joint(k, width + k) = sigmas[used[k]];
+    whitened[k] = innovations[used[k]].value;
+  }
+  joint.place(m, 0, estimate_.root);
+  joint.triangularize();
+  joint.solve(whitened);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t k = 0; k < m; ++k) estimate_.mean[i] += joint(m + i, k) * whitened[k];
+  }
+  estimate_.root = joint.block(m, m, n, n);
+}
+
+}  // namespace orbnav

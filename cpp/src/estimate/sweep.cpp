@@ -1,0 +1,76 @@
+#include <limits>
+#include <utility>
+
+#include "orbnav/estimate/kalman.hpp"
+#include "orbnav/math/require.hpp"
+
+namespace orbnav {
+namespace {
+
+Estimate smoothed(Estimate estimate, const Hindsight& hindsight, const Estimate& next) {
+  const std::size_t n = estimate.mean.size();
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) {
+      estimate.mean[i] += hindsight.gain(i, j) * (next.mean[j] - hindsight.predicted[j]);
+    }
+  }
+  Grid factor(n, 2 * n);
+  factor.place(0, 0, hindsight.gain * next.root);
+  factor.place(0, n, hindsight.root);
+  factor.triangularize();
+  estimate.root = factor.block(0, 0, n, n);
+  return estimate;
+}
+
+}  // namespace
+
+Sweep run_sweep(Kalman& filter, const Observations& observations, const SweepRequest& request,
+                const Interrupt& interrupt) {
+  constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+  require(request.first <= request.last && request.last <= observations.looks().size(), "these looks are not there");
+  require(request.sigmas.size() == observations.measurements().size(), "each measurement needs a sigma");
+  Sweep sweep;
+  sweep.innovations.assign(request.sigmas.size(), {kMissing, kMissing, false});
+  std::vector<Hindsight> hindsights;
+  InterruptTimer timer(interrupt);
+
+  const auto move_to = [&](double time) {
+    while (filter.estimate().time != time) {
+      timer.tick();
+      if (!request.smooth) {
+        filter.predict(time);
+        continue;
+      }
+      Estimate before = filter.estimate();
+      Hindsight hindsight;
+      filter.predict(before.time * time < 0 ? 0 : time, &hindsight);
+      sweep.filtered.push_back(std::move(before));
+      hindsights.push_back(std::move(hindsight));
+    }
+  };
+  try {
+    for (std::size_t k = 0; k < request.last - request.first; ++k) {
+      const Look& look = observations.looks()[request.backwards ? request.last - 1 - k : request.first + k];
+      move_to(look.time);
+      filter.update(observations, look, request.sigmas.subspan(look.first, look.count),
+                    std::span(sweep.innovations).subspan(look.first, look.count));
+    }
+    move_to(request.end);
+  } catch (const IntegrationError& error) {
+    sweep.failure = error.what();
+  }
+  sweep.last = filter.estimate();
+  sweep.notices = filter.notices();
+  if (!request.smooth) return sweep;
+
+  sweep.filtered.push_back(sweep.last);
+  sweep.smoothed.resize(sweep.filtered.size());
+  sweep.smoothed.back() = sweep.last;
+  for (; !hindsights.empty(); hindsights.pop_back()) {
+    const std::size_t k = hindsights.size() - 1;
+    sweep.smoothed[k] = smoothed(sweep.filtered[k], hindsights[k], sweep.smoothed[k + 1]);
+  }
+  return sweep;
+}
+
+}  // namespace orbnav

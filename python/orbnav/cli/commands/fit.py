@@ -1,0 +1,80 @@
+"""Determine an orbit from a scenario's tracking data.
+
+The exit status is 0 if the fit converged, 1 if it did not, and 2 for bad input.
+"""
+
+import argparse
+import json
+import warnings
+from pathlib import Path
+
+from orbnav.cli.main import say
+from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.errors import RunError
+from orbnav.estimation import Fit
+from orbnav.estimation.fitting import METHODS
+from orbnav.propagation import Trajectory
+from orbnav.propagation.output_times import grid
+from orbnav.propagation.writing import OEM_SUFFIXES
+from orbnav.scenario import Scenario
+from orbnav.scenario.schema import located
+
+_OUTPUTS = ("output", "opm", "residuals", "plot")
+_DEFAULT_STEP = 60.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, help="a TOML file")
+    parser.add_argument("--method", help=f"{', '.join(METHODS)}; overrides the scenario's")
+    parser.add_argument("--textbook", action="store_true", default=None, help="run it as published, without safeguards")
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the fitted orbit: .csv, .oem or .xml")
+    parser.add_argument("--opm", type=Path, metavar="FILE", help="the state and its covariance, as a CCSDS OPM")
+    parser.add_argument("--residuals", type=Path, metavar="FILE", help="every residual, as CSV")
+    add_plot(parser)
+
+
+def _flown(scenario: Scenario, fit: Fit) -> Trajectory:
+    """Over the duration of [propagation] or, without one, over the tracking."""
+    settings = scenario._sections.propagation
+    step, has_duration = (
+        settings.output_step_s or _DEFAULT_STEP,
+        (settings.duration_s, settings.duration_days) != (None, None),
+    )
+    return fit.trajectory(grid(scenario.duration, step) if has_duration else None, step=step)
+
+
+def _write_orbit(path: Path, scenario: Scenario, fit: Fit) -> None:
+    settings, name = scenario._sections.propagation, scenario._sections.spacecraft.name
+    columns = () if path.suffix.lower() in OEM_SUFFIXES else settings.columns
+    try:
+        trajectory = _flown(scenario, fit)
+    except RunError as error:
+        if error.partial is not None:
+            error.partial.to(settings.output_frame, settings.output_center).save(path, columns=columns, name=name)
+        raise
+    trajectory.to(settings.output_frame, settings.output_center).save(path, columns=columns, name=name)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    scenario = Scenario.load(arguments.scenario)
+    check_outputs(arguments, arguments.scenario, *_OUTPUTS)
+    with located(f"{arguments.scenario}: [tracking]"):
+        for source in scenario._sections.tracking.paths(scenario._folder):
+            check_outputs(arguments, source, *_OUTPUTS)
+    with warnings.catch_warnings(record=True) as caught:
+        fit = scenario.fit(arguments.method, textbook=arguments.textbook)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        say("error" if message == fit.message and not fit.converged else "warning", message)
+    print(json.dumps(fit.to_dict(), indent=1) if arguments.json else fit)
+    if arguments.opm:
+        fit.save(arguments.opm, name=scenario._sections.spacecraft.name)
+    if arguments.residuals:
+        fit.residuals.save(arguments.residuals)
+    if arguments.plot:
+        fit.plot(arguments.plot)
+    if arguments.output:
+        _write_orbit(arguments.output, scenario, fit)
+    for path in filter(None, (getattr(arguments, option) for option in _OUTPUTS if not arguments.json)):
+        print(f"wrote     {path}")
+    return 0 if fit.converged else 1

@@ -1,0 +1,153 @@
+"""From a poor guess, or from none, to an orbit near enough for any estimator.
+
+The arc grows outwards from the guess's time. Each window ends where the orbit so far stops predicting the
+measurements to a tenth of the geometry, so every fit is nearly linear. The integration is rough throughout.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbnav.checks import Floats
+from orbnav.errors import InputError
+from orbnav.estimation.descent import descend, moved
+from orbnav.estimation.editing import edited_fit
+from orbnav.estimation.initial import first_orbits
+from orbnav.estimation.linear import LinearFit
+from orbnav.estimation.problem import Problem, Trial, Window
+from orbnav.estimation.progress import Log, Settings, rms
+from orbnav.estimation.unknowns import Prior
+
+# Shares of the geometry: a miss that ends a window, a step that needs no check, and the miss of a right orbit.
+_PREDICTED, _LINEAR, _EXPLAINED = 0.1, 3e-3, 1e-3
+_FIRST_ROWS, _MORE_ROWS = 12, 6
+_PER_WINDOW, _AT_WHOLE_ARC = 8, 25
+_FAR_LIGHT = 0.2  # s: a light time that is off by more is put right at once
+
+Linearize = Callable[[Floats, Window], Trial]
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A `vector` at the epoch, and the `prior` that still applies. `miss` is how badly it predicts the tracking.
+
+    `sloped` is a trial near it with slopes at the epoch, if one was made. `last_iteration` is the length that the
+    history may reach.
+    """
+
+    vector: Floats
+    prior: Prior
+    miss: float
+    sloped: Trial | None
+    last_iteration: int
+
+
+class _Growth:
+    """One attempt, from one orbit."""
+
+    def __init__(self, problem: Problem, linearize: Linearize, prior: Prior, settings: Settings, log: Log) -> None:
+        self.problem, self.linearize, self.prior, self.settings, self.log = problem, linearize, prior, settings, log
+        self.last_iteration = len(log.history) + settings.max_iterations
+        self.sloped: Trial | None = None
+
+    def _linear(self, trial: Trial, rows: np.ndarray) -> tuple[LinearFit, Floats, Floats]:
+        """The step is held to the size of the misses, the more firmly the less linear they are."""
+        problem = self.problem
+        miss = float(np.clip(np.quantile(problem.misses(trial, trial.residuals)[rows], 0.75), 1e-4, _PREDICTED))
+        spreads = problem.spreads(trial.vector, miss)
+        damping = max(1.0, miss * float(np.median(abs(trial.residuals[rows]) / problem.sigmas[rows]))) ** 2
+        linear = edited_fit(problem, trial, rows, self.prior, self.settings.reject_sigma, (spreads, damping))
+        return linear, linear.damped_step(spreads, damping), spreads
+
+    def _fit(self, vector: Floats, window: Window, iterations: int) -> Floats:
+        problem, rows = self.problem, self.problem.inside(window)
+        trial = self.linearize(vector, window)
+        for _ in range(min(iterations, self.last_iteration - len(self.log.history)) * (not trial.failure)):
+            self.sloped = trial if len(rows) == len(problem.sigmas) else None
+            linear, step, spreads = self._linear(trial, rows)
+            whitened, changes = trial.residuals[rows] / problem.sigmas[rows], np.zeros(len(problem.sigmas))
+            changes[rows] = linear.design @ step
+            small = (
+                problem.misses(trial, changes)[rows].max() < _LINEAR
+                and abs(step / problem.spreads(vector, 1))[:6].max() < _LINEAR
+            )
+            if small or linear.gain(step) < len(step):
+                self.log.record("growing the arc", whitened, step)
+                return moved(problem, trial.vector, step)
+            better = descend(problem, linear, step, spreads, lambda there: self.linearize(there, window))
+            self.log.record("growing the arc", whitened, better[1] if better else 0 * step)
+            if better is None:
+                break
+            trial = better[0]
+        return trial.vector
+
+    def run(self, vector: Floats, origin: float) -> Trial:
+        """Return the best orbit found, against all the tracking."""
+        problem, whole, count = self.problem, Window(origin), 0
+        problem.suit(vector)
+        while True:
+            trial = problem.trial(vector, whole, rough=True)
+            if problem.retime(trial, _FAR_LIGHT):
+                trial = problem.trial(vector, whole, rough=True)
+            away = abs(problem.times - origin)
+            order = np.argsort(away, kind="stable")
+            misses = problem.unexplained(trial)[order]
+            lost = count and not np.median(misses[:count]) < _PREDICTED
+            if lost or count == len(order) or len(self.log.history) >= self.last_iteration:
+                return trial
+            # A window ends where two of six measurements in a row are missed: one alone may be an outlier.
+            missed = np.flatnonzero(misses[count:] > _PREDICTED) + count
+            ends = [*missed[:-1][np.diff(missed) < 6][:1], len(order)]
+            least = count + max(_MORE_ROWS, count // 8) if count else _FIRST_ROWS
+            wanted = min(max(ends[0], least), int(np.isfinite(misses).cumprod().sum()))
+            if wanted <= count:
+                return trial
+            window = Window(origin, float(away[order[wanted - 1]]))
+            count = len(problem.inside(window))
+            vector = self._fit(vector, window, _AT_WHOLE_ARC if count == len(order) else _PER_WINDOW)
+
+
+def _miss(problem: Problem, trial: Trial) -> float:
+    misses = problem.unexplained(trial)
+    return np.inf if trial.failure else rms(np.sort(misses)[: len(misses) - len(misses) // 10])
+
+
+def acquire(
+    problem: Problem, guess: Floats | None, prior: Prior, linearize: Linearize, settings: Settings, log: Log
+) -> Start:
+    """Return the best start: from the guess if that leads to an orbit that explains the tracking, else from the data."""
+    best = from_guess = None
+    if guess is not None:
+        growth = _Growth(problem, linearize, prior, settings, log)
+        trial = growth.run(guess, 0.0)
+        best = from_guess = Start(trial.vector, prior, _miss(problem, trial), growth.sloped, growth.last_iteration)
+        if best.miss < _EXPLAINED:
+            problem.retime(trial)
+            return best
+    loose, source = prior.without_state(), ""
+    for how, origin, state in first_orbits(problem):
+        growth = _Growth(problem, linearize, loose, settings, log)
+        trial = growth.run(problem.unknowns.vector(state), origin)
+        miss = _miss(problem, trial)
+        repeated = best is not None and miss < np.inf and 0.9 * best.miss <= miss <= 1.1 * best.miss
+        if (best is None or miss < best.miss / 2) and (
+            vector := problem.carried(trial.vector, origin, 0.0)
+        ) is not None:
+            best, source = Start(vector, loose, miss, None, growth.last_iteration), how
+        if repeated or (best is not None and best.miss < _EXPLAINED):
+            break
+    if best is None:
+        raise InputError(
+            "no first orbit follows from this tracking, which would need positions, or at least three directions "
+            "close in time, and an orbit that reaches the epoch: give a first guess"
+        )
+    if best is not from_guess:
+        dropped = "; the prior of the state is not used" * (len(loose.rows) < len(prior.rows))
+        if guess is None:
+            log.notes.append(f"the fit started from the data, by {source}{dropped}")
+        else:
+            log.warnings.append(f"the first guess led nowhere, so the fit started from the data, by {source}{dropped}")
+    problem.suit(best.vector)
+    problem.retime(problem.trial(best.vector, Window(), rough=True))
+    return best

@@ -1,0 +1,168 @@
+"""The function fit."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav._core import estimation as core
+from orbnav.bodies import body_name
+from orbnav.environment import Environment
+from orbnav.errors import InputError, warn
+from orbnav.estimation import batch, sequential
+from orbnav.estimation import textbook as paper
+from orbnav.estimation.acquisition import acquire
+from orbnav.estimation.problem import Problem
+from orbnav.estimation.progress import Log, Settings, Solution
+from orbnav.estimation.result import Estimates, Fit, Residuals
+from orbnav.estimation.unknowns import Prior, checked_words
+from orbnav.estimation.verdict import judge
+from orbnav.estimation.wandering import Wandering
+from orbnav.forces import Force
+from orbnav.orbit import Orbit
+from orbnav.propagation import Integrator, integrators
+from orbnav.propagation.dynamics import environment_for
+from orbnav.time import EpochLike
+from orbnav.tracking import Tracking
+
+METHODS = ("least-squares", "unscented-batch", "iuks", "ukf", "ekf")
+_FILTERS = METHODS[3:]
+_FAR_FROM_PRIOR = 5.0  # sigmas
+
+
+def _by_textbook(problem: Problem, prior: Prior, settings: Settings, log: Log) -> Solution:
+    if settings.method != "least-squares" and not prior.is_complete:
+        raise InputError(f"the textbook {settings.method} needs a prior for the state and each parameter: give one")
+    if settings.method in _FILTERS:
+        return sequential.filter_from_prior(problem, prior, settings, log)[0]
+    return (sequential.textbook_iuks if settings.method == "iuks" else paper.iterate)(problem, prior, settings, log)
+
+
+def _safeguarded(problem: Problem, prior: Prior, has_guess: bool, settings: Settings, log: Log) -> Solution:
+    if settings.method in _FILTERS and has_guess and prior.is_complete:
+        solution, is_consistent = sequential.filter_from_prior(problem, prior, settings, log)
+        if is_consistent:
+            return solution
+        log.notes.append("from the prior alone the filter did not fit the tracking, so it ran again from a batch fit")
+    linearize = batch.linearizer(problem, settings.method)
+    start = acquire(problem, prior.mean if has_guess else None, prior, linearize, settings, log)
+    if settings.method in _FILTERS:
+        solution = sequential.filter_from_start(problem, start, settings, log)
+    else:
+        solution = (sequential.iuks if settings.method == "iuks" else batch.refine)(problem, start, settings, log)
+    if not solution.trouble and (off := abs(start.prior.misfit(solution.vector)).max(initial=0)) > _FAR_FROM_PRIOR:
+        log.notes.append(f"the solution is {off:.3g} sigmas of the prior from the first guess: the prior is too tight")
+    return solution
+
+
+def _result(problem: Problem, solution: Solution, settings: Settings, log: Log) -> Fit:
+    unknowns, dynamics = problem.unknowns, problem.dynamics
+
+    def along_arc(estimates: "core.Estimates | None") -> Estimates | None:
+        if estimates is None:
+            return None
+        times, vectors, roots = estimates
+        return Estimates(
+            dynamics.orbit.epoch, times, vectors[:, :6], unknowns.values(vectors), unknowns.covariance(roots)
+        )
+
+    residuals = Residuals(problem.tracking, solution.residuals, solution.rejected)
+    verdict, wandering = judge(problem, solution, residuals, len(log.history)), None
+    if solution.smoothed is not None and settings.process_noise.any():
+        times, vectors, _ = solution.smoothed
+        wandering = Wandering(dynamics, problem.integrator, unknowns.indices, times, vectors[:, : unknowns.moving])
+    for message in (*problem.notices, *log.warnings, *[verdict.message] * (verdict.status != "converged")):
+        warn(message)
+    deviations = np.linalg.norm(solution.root, axis=1)
+    return Fit(
+        method=settings.method,
+        textbook=settings.textbook,
+        **verdict._asdict(),
+        notes=(*log.warnings, *log.notes),
+        history=tuple(log.history),
+        orbit=replace(dynamics.orbit, state=solution.vector[:6]),
+        parameters={name: float(value) for name, value in unknowns.values(solution.vector).items()},
+        sigmas={name: float(value) for name, value in unknowns.values(deviations).items()},
+        covariance=unknowns.covariance(solution.root),
+        residuals=residuals,
+        forces=unknowns.forces(dynamics, solution.vector),
+        environment=dynamics.environment,
+        integrator=problem.integrator,
+        filtered=along_arc(solution.filtered),
+        smoothed=along_arc(solution.smoothed),
+        _wandering=wandering,
+    )
+
+
+def fit(
+    tracking: Tracking,
+    guess: Orbit | None = None,
+    forces: Iterable[Force] = (),
+    *,
+    method: str = "least-squares",
+    solve_for: Iterable[str] = (),
+    prior_sigma: Mapping[str, ArrayLike] | None = None,
+    prior_covariance: ArrayLike | None = None,
+    reject_sigma: float | None = None,
+    process_noise: ArrayLike = 0.0,
+    textbook: bool = False,
+    max_iterations: int = 100,
+    center: str | None = None,
+    epoch: EpochLike | None = None,
+    mass: float | None = None,
+    integrator: Integrator | None = None,
+    environment: Environment | None = None,
+) -> Fit:
+    """Determine the orbit at the epoch of `guess` from tracking on either side of it.
+
+    `method` is "least-squares", "unscented-batch", "iuks", "ukf" or "ekf". With `textbook` it runs as published,
+    without its safeguards. Without a guess the fit starts from the data, about `center` (default: earth), for `epoch`
+    (default: the first measurement's) and with `mass`.
+
+    `solve_for` adds to the state any of "cd" or "b_star", "cr", "acceleration", "range_bias", "range_rate_bias",
+    "angle_bias", one station's as in "Fucino.range_bias", or a burn as in "burn1". `prior_sigma` maps these words,
+    "position" and "velocity" (ICRF) to how well the guess knows them, in SI units and radians; `prior_covariance`
+    is the same as a matrix. `reject_sigma` rejects measurements whose residuals exceed so many sigmas.
+    `process_noise` (m^2/s^3; one number, or radial, along-track and cross-track) is the spectral density of a white
+    acceleration, for the last three methods.
+
+    A fit that fails is returned too, with a warning: see its `converged`, `status` and `message`.
+    """
+    checks.instance("tracking", tracking, Tracking)
+    checks.instance("textbook", textbook, bool)
+    settings = Settings(
+        checks.choice("method", method, METHODS),
+        textbook,
+        None if reject_sigma is None else checks.within("reject_sigma", reject_sigma, 1),
+        sequential.checked_noise(process_noise),
+        checks.whole("max_iterations", max_iterations, 1),
+    )
+    if settings.process_noise.any() and settings.method in METHODS[:2]:
+        raise InputError(f"{settings.method} has no process noise: remove it, or use iuks, ukf or ekf")
+    if not len(tracking):
+        raise InputError("the tracking has no measurement")
+    if guess is None:
+        if textbook:
+            raise InputError("the textbook forms need a first guess: give one")
+        orbit = Orbit(
+            body_name(center or "earth"), tracking.epochs[0] if epoch is None else epoch, np.ones(6), mass=mass
+        )
+    elif center is not None or epoch is not None or mass is not None:
+        raise InputError("center, epoch and mass are for a fit without a guess: the guess brings its own")
+    else:
+        checks.instance("guess", orbit := guess, Orbit)
+
+    forces = checks.items("forces", forces, Force)
+    environment, integrator = environment_for(forces, environment), integrators.or_default(integrator)
+    problem = Problem(tracking._weighted(), orbit, forces, environment, integrator, checked_words(solve_for))
+    unknowns, log = problem.unknowns, Log()
+    prior = Prior(unknowns.vector(problem.dynamics.orbit.state), unknowns.prior_rows(prior_sigma, prior_covariance))
+    if len(tracking) + len((prior if guess else prior.without_state()).rows) < unknowns.size:
+        raise InputError(
+            f"too few measurements: {len(tracking)} cannot determine {unknowns.size} unknowns, so add tracking or a prior"
+        )
+    if textbook:
+        return _result(problem, _by_textbook(problem, prior, settings, log), settings, log)
+    return _result(problem, _safeguarded(problem, prior, guess is not None, settings, log), settings, log)

@@ -1,0 +1,199 @@
+"""Tracking, forces and unknowns, made ready for any estimator."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from orbnav import _core, limits
+from orbnav._core import estimation as core
+from orbnav.checks import Floats
+from orbnav.environment import Environment
+from orbnav.estimation.unknowns import Unknowns, measured_by, with_acceleration
+from orbnav.forces import Drag, Force
+from orbnav.orbit import Orbit
+from orbnav.propagation import RK78, Integrator
+from orbnav.propagation.dynamics import Dynamics
+from orbnav.quantities import AZIMUTH, RANGE_RATE, SIGHTING_RA, X
+from orbnav.tracking import Tracking
+from orbnav.tracking.geometry import Geometry
+
+# The rough integration's tolerance over eight revolutions, which leaves some metres. Its error grows as their square.
+_ROUGH_TOLERANCE, _ROUGH_REVOLUTIONS = 1e-9, 8
+
+
+@dataclass(frozen=True)
+class Window:
+    """The measurements within `reach` seconds of `origin`, the time of the state that is solved for."""
+
+    origin: float = 0.0
+    reach: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A `vector` of unknowns against the measurements. Rows that its orbit does not reach are NaN, for `failure`.
+
+    `slopes` (M, moving) are the model's derivatives. An unscented transform also gives `shift`, its mean less its
+    centre, and `scatter` (M, K), a factor of the covariance that the slopes do not explain.
+    """
+
+    vector: Floats
+    residuals: Floats
+    distances: Floats
+    failure: str
+    slopes: Floats | None = None
+    shift: Floats | None = None
+    scatter: Floats | None = None
+
+
+def triangular(root: Floats) -> Floats:
+    """Return the lower triangular square root of the same covariance."""
+    return np.linalg.qr(root.T, mode="r").T
+
+
+class Problem:
+    """`orbit` gives the centre, the epoch and the mass; its state is only a first guess."""
+
+    def __init__(
+        self,
+        tracking: Tracking,
+        orbit: Orbit,
+        forces: Sequence[Force],
+        environment: Environment,
+        integrator: Integrator,
+        words: Sequence[str],
+    ) -> None:
+        self.tracking, self.integrator = tracking, integrator
+        self.sigmas, self.codes = np.ascontiguousarray(tracking.sigmas), tracking._rows["quantity"].astype(int)
+        self.notices: dict[str, None] = {}
+        geometry = Geometry(tracking, orbit.center, orbit.epoch, environment)
+        self.dynamics = Dynamics(orbit, with_acceleration(forces, words), environment, *self._span(geometry))
+        self.gm = self.dynamics.surroundings.gm
+        self.unknowns = Unknowns(words, self.dynamics, measured_by(tracking))
+        self.bias_places = self.unknowns.bias_places(tracking)
+        self._adopt(geometry)
+        self.precise = core.FlightOptions(integrator._options(np.ptp(self._span(geometry))), True)
+        self.rough = self.precise
+
+    @staticmethod
+    def _span(geometry: Geometry) -> tuple[float, float]:
+        return min(geometry.times.min() - 1, 0.0), max(geometry.times.max() + 1, 0.0)
+
+    def _adopt(self, geometry: Geometry) -> None:
+        self.geometry, self.times = geometry, geometry.times[geometry.look_of_row]
+        self.observations = geometry.observations(self.gm, self.bias_places)
+        old = self.dynamics
+        if self.times.min() < old.surroundings.start or self.times.max() > old.surroundings.end:
+            start, end = self._span(geometry)
+            span = min(start, old.surroundings.start), max(end, old.surroundings.end)
+            self.dynamics = Dynamics(old.orbit, old.forces, old.environment, *span)
+
+    def retime(self, trial: Trial, slack: float = 1e-3) -> bool:
+        """Take the light times of a trial orbit, if they differ by more than `slack` s. Tell whether they did."""
+        geometry = self.geometry.retimed(trial.distances, slack)
+        if changed := geometry is not self.geometry:
+            self._adopt(geometry)
+        return changed
+
+    def suit(self, vector: Floats) -> None:
+        """Choose the rough integration for orbits like this one. It serves for slopes, and far from the solution."""
+        if not isinstance(self.integrator, RK78):
+            return
+        span, radius = float(np.ptp(self._span(self.geometry))), self.sizes(vector)[0]
+        closeness = max(2 / radius - vector[3:6] @ vector[3:6] / self.gm, 0.0)
+        revolutions = span * math.sqrt(self.gm * closeness**3) / math.tau
+        tolerance = _ROUGH_TOLERANCE / max(revolutions / _ROUGH_REVOLUTIONS, 1.0) ** 2
+        steps = min(10_000 + int(span), limits.MAX_STEPS)  # a wild trial must not take for ever
+        options = _core.propagation.IntegratorOptions(
+            _core.propagation.Method.rk78, max(tolerance, self.integrator.tolerance), 0.0, steps
+        )
+        # A trial may pass underground, unless there is air to stop it there.
+        self.rough = core.FlightOptions(options, any(isinstance(force, Drag) for force in self.dynamics.forces))
+
+    def sizes(self, vector: Floats) -> tuple[float, float]:
+        """Return the orbit's radius, and the speed of a circular one there."""
+        radius = max(math.hypot(*vector[:3]), 1.0)
+        return radius, math.sqrt(self.gm / radius)
+
+    def spreads(self, vector: Floats, share: float) -> Floats:
+        """Return a plausible error of each unknown, with the state off by a share of its size."""
+        radius, speed = self.sizes(vector)
+        return np.array([share * radius] * 3 + [share * speed] * 3 + [one.spread for one in self.unknowns.parameters])
+
+    def inside(self, window: Window) -> np.ndarray:
+        """Return the places of a window's measurements."""
+        return np.flatnonzero(abs(self.times - window.origin) <= window.reach)
+
+    def misses(self, trial: Trial, differences: Floats) -> Floats:
+        """Return differences of the measurements as shares of the geometry: what is small is nearly linear."""
+        radius, speed = self.sizes(trial.vector)
+        is_angle = ((self.codes >= AZIMUTH) & (self.codes < X)) | (self.codes >= SIGHTING_RA)
+        lever = np.where(is_angle, trial.distances, 1.0) / np.clip(trial.distances, 1.0, radius)
+        return abs(differences) * np.where(self.codes == RANGE_RATE, 1 / speed, lever)
+
+    def unexplained(self, trial: Trial) -> Floats:
+        """Return the misses of a trial's residuals, beyond what noise explains; infinite where it does not reach."""
+        misses = self.misses(trial, np.maximum(abs(trial.residuals) - 3 * self.sigmas, 0))
+        return np.where(np.isnan(misses), np.inf, misses)
+
+    def biases(self, vectors: Floats) -> Floats:
+        """Return the estimated bias of each measurement, from one vector or from one for each."""
+        places = self.unknowns.moving + self.bias_places
+        values = vectors[places] if vectors.ndim == 1 else vectors[np.arange(len(places)), places]
+        return np.where(self.bias_places >= 0, values, 0.0)
+
+    def design(self, slopes: Floats, rows: np.ndarray) -> Floats:
+        """Return the derivatives of some measurements by all the unknowns."""
+        biased = self.bias_places[rows, None] == np.arange(self.unknowns.size - self.unknowns.moving)
+        return np.hstack([slopes[rows], biased])
+
+    def _pass(
+        self, vector: Floats, members: Floats, window: Window, rough: bool, partials: bool
+    ) -> tuple[Trial, Floats]:
+        residuals, distances, changes, failure, notices = core.run_pass(
+            self.dynamics.model,
+            self.observations,
+            self.rough if rough else self.precise,
+            self.unknowns.indices,
+            members,
+            window.origin,
+            window.reach,
+            partials,
+        )
+        if not rough:
+            self.notices = dict.fromkeys(notices)
+        return Trial(vector, residuals - self.biases(vector), distances, failure), changes
+
+    def trial(self, vector: Floats, window: Window, rough: bool) -> Trial:
+        """Fly one orbit through a window."""
+        return self._pass(vector, vector[None, : self.unknowns.moving], window, rough, False)[0]
+
+    def by_partials(self, vector: Floats, window: Window, rough: bool) -> Trial:
+        """Fly one orbit with its state transition matrix."""
+        trial, slopes = self._pass(vector, vector[None, : self.unknowns.moving], window, rough, True)
+        return replace(trial, slopes=slopes)
+
+    def by_sigma_points(self, vector: Floats, window: Window, rough: bool, root: Floats, spread: float) -> Trial:
+        """Fly the points `spread` sigmas out along a lower triangular `root`: the scaled unscented transform.
+
+        With D and E the first and second differences along each pair of points and m the sum of the E, its weighted
+        sums are mean = centre + m and covariance = D D' + spread^2 E E' + (beta - alpha^2) m m'. The biases are
+        linear, and need no points.
+        """
+        moving = self.unknowns.moving
+        root = root[:moving, :moving]
+        members = vector[:moving] + spread * np.vstack([np.zeros(moving), root.T, -root.T])
+        trial, changes = self._pass(vector, members, window, rough, False)
+        plus, minus = np.hsplit(changes / (2 * spread), 2)
+        shift = (plus + minus).sum(axis=1) / spread
+        weight = math.sqrt(2 - spread**2 / len(vector))
+        scatter = np.column_stack([plus + minus, weight * shift])
+        return replace(trial, slopes=(plus - minus) @ np.linalg.inv(root), shift=shift, scatter=scatter)
+
+    def carried(self, vector: Floats, time: float, end: float) -> Floats | None:
+        """Return a vector at another time, or None if its orbit does not get there."""
+        member = vector[None, : self.unknowns.moving]
+        state = core.carried(self.dynamics.model, self.precise, self.unknowns.indices, member, time, end)
+        return None if state is None else np.concatenate([state, vector[6:]])

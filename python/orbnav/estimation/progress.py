@@ -1,0 +1,69 @@
+"""What the estimators are told, and what they hand back."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from orbnav._core import estimation as core
+from orbnav.checks import Floats
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `fit` that steer an estimator."""
+
+    method: str
+    textbook: bool
+    reject_sigma: float | None
+    process_noise: Floats
+    max_iterations: int
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One iteration: its `stage`, how many `measurements` it used, and their `rms` in sigmas before its step.
+
+    `step` is how far it moved the position, in m.
+    """
+
+    stage: str
+    measurements: int
+    rms: float
+    step: float
+
+
+@dataclass
+class Log:
+    """The story of a fit. `notes` are for the record, and `warnings` for the user's attention too."""
+
+    history: list[Iteration] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def record(self, stage: str, whitened: Floats, step: Floats) -> None:
+        """Add an iteration, from its residuals in sigmas."""
+        self.history.append(Iteration(stage, len(whitened), rms(whitened), float(np.linalg.norm(step[:3]))))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An estimate at the epoch. `trouble` says why it has not converged, and is empty if it has."""
+
+    vector: Floats
+    root: Floats
+    residuals: Floats
+    rejected: np.ndarray
+    trouble: str = ""
+    undetermined: np.ndarray | None = None
+    filtered: "core.Estimates | None" = None
+    smoothed: "core.Estimates | None" = None
+
+
+def rms(values: Floats) -> float:
+    """Return the root mean square; NaN of nothing."""
+    return float(np.sqrt(values @ values / len(values))) if len(values) else float("nan")
+
+
+def out_of_iterations(settings: Settings) -> str:
+    """Return the trouble of a fit that was still moving."""
+    return f"the orbit was still changing after {settings.max_iterations} iterations: raise max_iterations"

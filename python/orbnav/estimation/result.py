@@ -1,0 +1,235 @@
+"""The Fit class, and its parts."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.environment import Environment
+from orbnav.estimation.progress import Iteration, rms
+from orbnav.estimation.unknowns import STATE_NAMES
+from orbnav.forces import Force
+from orbnav.formats.output import write_csv
+from orbnav.orbit import Orbit
+from orbnav.propagation import Integrator, Trajectory, propagate
+from orbnav.propagation.output_times import elapsed_from, grid
+from orbnav.quantities import CODES, QUANTITIES
+from orbnav.time import Epoch, EpochLike
+from orbnav.tracking import Tracking
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from orbnav.estimation.wandering import Wandering
+
+JSON_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Residuals:
+    """Measured less modelled `values` (SI units and radians), one for each measurement of `tracking`.
+
+    A value is NaN where the orbit did not get. `rejected` marks the outliers, which count in no statistic.
+    """
+
+    tracking: Tracking
+    values: Floats
+    rejected: np.ndarray
+
+    @property
+    def used(self) -> np.ndarray:
+        """Which measurements count."""
+        return ~self.rejected & ~np.isnan(self.values)
+
+    @property
+    def normalized(self) -> Floats:
+        """The values in their sigmas."""
+        return self.values / self.tracking.sigmas
+
+    def groups(self, source: str | None = None) -> dict[str, np.ndarray]:
+        """Return, by quantity, the places of the measurements that count: all, or those of one station or body."""
+        used = self.used if source is None else self.used & (self.tracking.sources == source)
+        codes = self.tracking._rows["quantity"]
+        return {QUANTITIES[code].name: np.flatnonzero(used & (codes == code)) for code in np.unique(codes[used])}
+
+    def rms(self, source: str | None = None) -> dict[str, float]:
+        """Return the root mean square by quantity: of all, or of one station or body."""
+        return {name: rms(self.values[rows]) for name, rows in self.groups(source).items()}
+
+    def save(self, path: PathLike) -> None:
+        """Write a CSV with a row for each measurement."""
+        tracking, codes = self.tracking, self.tracking._rows["quantity"]
+        sizes = np.array([one.size for one in QUANTITIES])[codes]
+        columns: dict[str, Any] = {
+            "epoch": tracking.epochs,
+            "source": tracking.sources.tolist(),
+            "quantity": np.array([one.label for one in QUANTITIES])[codes].tolist(),
+            "residual": self.values / sizes,
+            "sigma": tracking.sigmas / sizes,
+            "rejected": self.rejected.astype(int),
+        }
+        write_csv(path, columns)
+
+    def __repr__(self) -> str:
+        return f"<Residuals: {self.used.sum()} used, {self.rejected.sum()} rejected, RMS {rms(self.normalized[self.used]):.3g} sigma>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimates:
+    """A filter's or a smoother's estimates, `elapsed` (N,) seconds from `epoch`.
+
+    `states` (N, 6), `parameters` and `covariances` (N, n, n) are as in a Fit. There is one after the measurements of
+    each time, one at the epoch and, with process noise, more across the gaps.
+    """
+
+    epoch: Epoch
+    elapsed: Floats
+    states: Floats
+    parameters: Mapping[str, Floats]
+    covariances: Floats
+
+    @property
+    def epochs(self) -> Epoch:
+        """The epoch of each estimate."""
+        return self.epoch + self.elapsed
+
+    def __repr__(self) -> str:
+        return f"<Estimates at {self.epochs}>"
+
+
+def _labelled(values: Mapping[str, float]) -> dict[str, float]:
+    quantities = (QUANTITIES[CODES[name]] for name in values)
+    return {one.label: values[one.name] / one.size for one in quantities}
+
+
+def _json(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {key: _json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_json(item) for item in value]
+    return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit:
+    """An orbit determined from tracking.
+
+    `status` is "converged"; "poor-fit", if the residuals are far above their sigmas; "unobservable"; or "failed".
+    `message` says why it stopped, and `notes` what else happened. Whatever the status, `orbit` (ICRF) is the best found.
+
+    `parameters` and their `sigmas` are in the units that their names state. `covariance` is formal, in SI units and
+    radians: position, velocity, then the parameters. `forces` have the fitted values. After a sequential method,
+    `filtered` and `smoothed` hold the estimates along the arc.
+    """
+
+    method: str
+    textbook: bool
+    converged: bool
+    status: str
+    message: str
+    notes: Sequence[str]
+    history: Sequence[Iteration]
+    orbit: Orbit
+    parameters: Mapping[str, float]
+    sigmas: Mapping[str, float]
+    covariance: Floats
+    residuals: Residuals
+    forces: tuple[Force, ...]
+    environment: Environment
+    integrator: Integrator
+    filtered: Estimates | None
+    smoothed: Estimates | None
+    _wandering: "Wandering | None"
+
+    @property
+    def iterations(self) -> int:
+        """How many there were, over the growing arcs too."""
+        return len(self.history)
+
+    @property
+    def state(self) -> Floats:
+        """Position and velocity at the epoch, in ICRF."""
+        return self.orbit.state
+
+    def trajectory(self, times: EpochLike | ArrayLike | None = None, *, step: float = 60.0) -> Trajectory:
+        """Fly the fitted orbit to `times` or, by default, over the epoch and the tracking with a row each `step` s.
+
+        With process noise no single orbit fits, and each row is flown from the nearest smoothed estimate.
+        """
+        orbit = self.orbit
+        if times is None:
+            tracked = elapsed_from(orbit.epoch, self.residuals.tracking.epochs[[0, -1]])
+            times = np.union1d(grid(min(tracked[0], 0.0), step), grid(max(tracked[1], 0.0), step))
+        if self._wandering is not None:
+            return self._wandering.trajectory(np.unique(elapsed_from(orbit.epoch, times)))
+        return propagate(orbit, self.forces, times=times, integrator=self.integrator, environment=self.environment)
+
+    def save(self, path: PathLike, *, name: str = "UNKNOWN") -> None:
+        """Write the state and its covariance as a CCSDS OPM (XML for the suffix .xml)."""
+        checks.instance("name", name, str)
+        covariance = self.covariance[:6, :6]
+        self.orbit.save(path, name=name, covariance=covariance if np.isfinite(covariance).all() else None)
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the residuals by quantity and station, and the way to convergence; with `path`, also save the figure."""
+        from orbnav.reports.fit import plot_fit
+
+        return plot_fit(self, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `orbnav fit --json` prints. A number that could not be found is None."""
+        residuals, tracking = self.residuals, self.residuals.tracking
+        sources, deviations = tracking.sources, np.sqrt(self.covariance.diagonal())
+        outliers = np.flatnonzero(residuals.rejected)
+        kinds = [QUANTITIES[code] for code in tracking._rows["quantity"][outliers]]
+        rejected = zip(
+            tracking.epochs[outliers].iso(), sources[outliers].tolist(), kinds, residuals.values[outliers], strict=True
+        )
+        result: dict[str, Any] = _json(
+            {
+                "format_version": JSON_VERSION,
+                **{
+                    key: getattr(self, key) for key in ("method", "textbook", "converged", "status", "message", "notes")
+                },
+                "iterations": self.iterations,
+                "epoch": str(self.orbit.epoch),
+                "center": self.orbit.center,
+                "frame": "ICRF",
+                "position_km": self.state[:3] / 1e3,
+                "velocity_km_s": self.state[3:] / 1e3,
+                "parameters": dict(self.parameters),
+                "sigma": {"position_m": deviations[:3], "velocity_m_s": deviations[3:6], **self.sigmas},
+                "covariance_order": [*STATE_NAMES, *self.parameters],
+                "covariance": self.covariance,
+                "measurements": {QUANTITIES[CODES[name]].label: len(rows) for name, rows in residuals.groups().items()},
+                "normalized_rms": rms(residuals.normalized[residuals.used]),
+                "residual_rms": _labelled(residuals.rms()),
+                "residual_rms_by_station": {
+                    name: _labelled(residuals.rms(name)) for name in np.unique(sources).tolist()
+                },
+                "rejected": [
+                    {"epoch": f"{stamp} {tracking.epochs.scale}", "source": source, kind.label: value / kind.size}
+                    for stamp, source, kind, value in rejected
+                ],
+                "history": [
+                    {"step_m" if key == "step" else key: value for key, value in asdict(one).items()}
+                    for one in self.history
+                ],
+            }
+        )
+        return result
+
+    def __str__(self) -> str:
+        from orbnav.estimation.summary import summary
+
+        return summary(self)
+
+    def __repr__(self) -> str:
+        return f"<Fit by {self.method} at {self.orbit.epoch}: {self.message}>"

@@ -1,0 +1,59 @@
+"""A fit as text."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from orbnav.estimation.progress import rms
+from orbnav.frames import rtn_axes
+from orbnav.quantities import CODES, QUANTITIES
+
+if TYPE_CHECKING:
+    from orbnav.estimation.result import Fit, Residuals
+
+_OUTLIERS_SHOWN = 10
+
+
+def _numbers(values: np.ndarray, form: str) -> str:
+    return " ".join(format(value, form) for value in values)
+
+
+def _residual_table(residuals: "Residuals") -> Iterator[str]:
+    tracking = residuals.tracking
+    sources, quantities = tracking.sources, tracking.quantities
+    width = max(9, *map(len, np.unique(sources).tolist()))
+    yield f"{'residuals':{width}}  {'quantity':20} {'used':>7} {'rejected':>8} {'mean':>11} {'RMS':>10} {'RMS/sigma':>9}"
+    for source in np.unique(sources).tolist():
+        for name, rows in residuals.groups(source).items():
+            quantity = QUANTITIES[CODES[name]]
+            values = residuals.values[rows] / quantity.size
+            rejected = (residuals.rejected & (sources == source) & (quantities == name)).sum()
+            figures = f"{values.mean():11.4g} {rms(values):10.4g} {rms(residuals.normalized[rows]):9.3g}"
+            yield f"{source or 'fixes':{width}}  {quantity.label:20} {len(rows):7} {rejected:8} {figures}"
+    outliers = np.flatnonzero(residuals.rejected)
+    for row in outliers[:_OUTLIERS_SHOWN]:
+        what = f"{sources[row]} {quantities[row]}, {residuals.normalized[row]:+.3g} sigma"
+        yield f"rejected  {tracking.epochs[row].iso(3)}  {what}"
+    if len(outliers) > _OUTLIERS_SHOWN:
+        yield f"          and {len(outliers) - _OUTLIERS_SHOWN} more"
+
+
+def summary(fit: "Fit") -> str:
+    """Return the outcome, the state, the parameters and the residuals."""
+    state = fit.state
+    lines = [
+        f"{fit.method}{' (textbook form)' * fit.textbook}: {fit.message}",
+        *(f"note      {note}" for note in fit.notes),
+        f"epoch     {fit.orbit.epoch}, about {fit.orbit.center} in ICRF",
+        f"position  {_numbers(state[:3] / 1e3, '.6f')} km",
+        f"velocity  {_numbers(state[3:] / 1e3, '.9f')} km/s",
+    ]
+    if np.isfinite(fit.covariance).all() and np.cross(state[:3], state[3:]).any():
+        axes = np.kron(np.eye(2), rtn_axes(state))
+        sigmas = np.sqrt(abs((axes @ fit.covariance[:6, :6] @ axes.T).diagonal()))
+        both = f"{_numbers(sigmas[:3], '.3g')} m, {_numbers(sigmas[3:], '.3g')} m/s"
+        lines.append(f"sigma     {both} (radial, along-track, cross-track)")
+    width = max(map(len, [" " * 8, *fit.parameters]))
+    lines += [f"{name:{width}}  {value:.7g} +- {fit.sigmas[name]:.3g}" for name, value in fit.parameters.items()]
+    return "\n".join([*lines, "", *_residual_table(fit.residuals)])

@@ -1,0 +1,214 @@
+"""What is solved for, and what is known of it beforehand."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav.checks import Floats
+from orbnav.errors import InputError, unknown
+from orbnav.forces import Acceleration, Drag, Force
+from orbnav.propagation.dynamics import Dynamics
+from orbnav.quantities import AZIMUTH, CODES, FROM_STATIONS, QUANTITIES
+from orbnav.tracking import Tracking
+from orbnav.tracking.observers import AnyStation
+
+STATE_NAMES = ("x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s")
+_BIAS_GROUPS = {"range_bias": FROM_STATIONS[:1], "range_rate_bias": FROM_STATIONS[1:2], "angle_bias": FROM_STATIONS[2:]}
+_NEEDS = {"cd": "drag", "b_star": "drag", "cr": "solar radiation pressure"}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One unknown beside the state. `group` is the word of solve_for that stands for it.
+
+    The estimators work with `value`. Times `to_si` it is the quantity of the covariance, and that over `unit` is the
+    one that `name` announces. `spread` is how far it may plausibly be off. It is either the model's parameter `index`,
+    or the `bias` of a station and a quantity.
+    """
+
+    name: str
+    group: str
+    value: float
+    spread: float
+    index: int | None = None
+    bias: tuple[str, int] | None = None
+    to_si: float = 1.0
+    unit: float = 1.0
+
+
+def checked_words(solve_for: Iterable[str]) -> list[str]:
+    """Return the words of solve_for, each once."""
+    return list(dict.fromkeys(word.strip() for word in checks.items("solve_for", solve_for, str)))
+
+
+def with_acceleration(forces: Iterable[Force], words: Sequence[str]) -> tuple[Force, ...]:
+    """Return the forces with a constant ICRF acceleration in front, if one is solved for and they have none."""
+    given: tuple[Force, ...] = checks.items("forces", forces, Force)
+    first = next((force for force in given if isinstance(force, Acceleration)), None)
+    suits = first is not None and (first.frame, first.start, first.end) == ("ICRF", None, None)
+    return given if suits or "acceleration" not in map(str.lower, words) else (Acceleration([0.0] * 3), *given)
+
+
+def _of_forces(dynamics: Dynamics) -> Iterator[Parameter]:
+    for index, (name, value) in enumerate(zip(dynamics.parameter_names, dynamics.model.parameters(), strict=True)):
+        group = name.partition(".")[0] if "." in name else name.partition("_")[0]
+        least = 1e-5 if name.endswith("_m_s2") else 1.0
+        yield Parameter(name, group, value, max(abs(value) / 2, least), index)
+        if name == "cd":
+            drag = next(force for force in dynamics.forces if isinstance(force, Drag))
+            ratio = drag.area_to_mass or (drag.area or 0.0) / (dynamics.orbit.mass or 1.0)
+            yield Parameter("b_star_m2_kg", "b_star", value, max(abs(value) / 2, least), index, to_si=ratio)
+
+
+def _of_stations(measured: Iterable[tuple[AnyStation, int]]) -> Iterator[Parameter]:
+    for station, code in measured:
+        quantity = QUANTITIES[code]
+        yield Parameter(
+            f"{station.name}.{quantity.name}_bias_{quantity.unit}",
+            next(group for group, names in _BIAS_GROUPS.items() if quantity.name in names),
+            station.bias.get(quantity.name, 0.0),
+            1e-3 if code >= AZIMUTH else 100 * quantity.usual_sigma,
+            bias=(station.name, code),
+            unit=quantity.size,
+        )
+
+
+def measured_by(tracking: Tracking) -> list[tuple[AnyStation, int]]:
+    """Return each station with each quantity that it has measured."""
+    rows = tracking._rows
+    pairs = np.unique(rows["link"]["observer"] * len(CODES) + rows["quantity"]).tolist()
+    owners = ((tracking._observers[pair // len(CODES)], pair % len(CODES)) for pair in pairs)
+    return [(owner, code) for owner, code in owners if isinstance(owner, AnyStation)]
+
+
+def _spellings(parameter: Parameter) -> list[str]:
+    """From the most particular to the most general."""
+    own = [f"{parameter.bias[0]}.{parameter.group}"] if parameter.bias else []
+    return [word.casefold() for word in (parameter.name, *own, parameter.group)]
+
+
+def _chosen(words: Sequence[str], candidates: Sequence[Parameter]) -> list[Parameter]:
+    chosen: dict[str, Parameter] = {}
+    for word in words:
+        named = [one for one in candidates if word.casefold() in _spellings(one)]
+        if word.lower() in _NEEDS and not named:
+            raise InputError(f"cannot solve for {word} without {_NEEDS[word.lower()]}: add that force")
+        if word.lower() in _BIAS_GROUPS and not named:
+            raise InputError(f"cannot solve for {word}: no station has such a measurement, so remove it")
+        if not named:
+            known = [*_NEEDS, *_BIAS_GROUPS, "acceleration", *(w for one in candidates for w in (one.group, one.name))]
+            raise unknown("parameter", word, known)
+        chosen.update((one.name, one) for one in named)
+    if {"cd", "b_star_m2_kg"} <= chosen.keys():
+        raise InputError("cd and b_star are one unknown: solve for one of them")
+    return list(chosen.values())
+
+
+class Unknowns:
+    """The estimators' vector: position, velocity, the parameters of the forces, then the biases.
+
+    `shown` has the parameters in the caller's order, and `order` the places in the vector of the state and of them.
+    """
+
+    def __init__(self, words: Sequence[str], dynamics: Dynamics, measured: Iterable[tuple[AnyStation, int]]) -> None:
+        self.shown = _chosen(words, [*_of_forces(dynamics), *_of_stations(measured)])
+        self.parameters = sorted(self.shown, key=lambda one: one.bias is not None)
+        self.indices = [one.index for one in self.parameters if one.index is not None]
+        self.moving, self.size = 6 + len(self.indices), 6 + len(self.parameters)
+        self.order = np.array([*range(6), *(6 + self.parameters.index(one) for one in self.shown)])
+        self.to_si = np.array([1.0] * 6 + [one.to_si for one in self.shown])
+        self.names = [*STATE_NAMES, *(one.name for one in self.parameters)]
+
+    def vector(self, state: Floats) -> Floats:
+        """Return a state with the parameters' first values."""
+        return np.array([*state, *(one.value for one in self.parameters)])
+
+    def bias_places(self, tracking: Tracking) -> np.ndarray:
+        """Return the place of each measurement's bias among those estimated, or -1."""
+        places = {one.bias: place for place, one in enumerate(self.parameters[len(self.indices) :])}
+        table = [[places.get((one.name, code), -1) for code in CODES.values()] for one in tracking._observers]
+        return np.array(table)[tracking._rows["link"]["observer"], tracking._rows["quantity"]]
+
+    def values(self, vectors: Floats) -> dict[str, Floats]:
+        """Return the parameters of vectors (..., n) by name, in the units that the names say."""
+        places = zip(self.shown, self.order[6:], strict=True)
+        return {one.name: vectors[..., place] * one.to_si / one.unit for one, place in places}
+
+    def covariance(self, roots: Floats) -> Floats:
+        """Return the covariances of square roots (..., n, n), in SI and in the caller's order."""
+        factor = roots[..., self.order, :] * self.to_si[:, None]
+        product: Floats = factor @ factor.mT
+        return product
+
+    def forces(self, dynamics: Dynamics, vector: Floats) -> tuple[Force, ...]:
+        """Return the forces with a vector's parameters."""
+        names = [dynamics.parameter_names[index] for index in self.indices]
+        return dynamics.forces_with(dict(zip(names, vector[6 : self.moving].tolist(), strict=True)))
+
+    def prior_rows(self, sigma: Mapping[str, ArrayLike] | None, covariance: ArrayLike | None) -> Floats:
+        """Return (K, n): rows whose product with an error of the first guess has unit variance."""
+        if sigma is not None and covariance is not None:
+            raise InputError("give prior_sigma or prior_covariance, not both")
+        if covariance is not None:
+            return self._rows_of_covariance(checks.array("prior_covariance", covariance))
+        checks.instance("prior_sigma", {} if sigma is None else sigma, Mapping)
+        given = {str(key).casefold(): value for key, value in (sigma or {}).items()}
+        spellings = [[word] for word in ("position", "velocity") for _ in range(3)]
+        spellings += map(_spellings, self.parameters)
+        if strangers := given.keys() - {word for words in spellings for word in words}:
+            known = ", ".join(dict.fromkeys(words[-1] for words in spellings))
+            raise InputError(f"prior_sigma has {min(strangers)}, which is not solved for: it may have {known}")
+        rows = []
+        for place, words in enumerate(spellings):
+            if word := next((word for word in words if word in given), None):
+                value = checks.array(f"the prior sigma of {word}", given[word])
+                number = value[place % 3] if place < 6 and value.shape == (3,) else value
+                size = checks.positive(f"the prior sigma of {word}", number)
+                rows.append(np.eye(self.size)[place] * (self.parameters[place - 6].to_si if place >= 6 else 1) / size)
+        return np.reshape(rows, (-1, self.size))
+
+    def _rows_of_covariance(self, covariance: Floats) -> Floats:
+        if covariance.shape not in ((6, 6), (self.size, self.size)):
+            raise InputError(f"prior_covariance must be 6 by 6, or {self.size} by {self.size} with the parameters")
+        count = len(covariance)
+        try:
+            root = np.linalg.cholesky(covariance)
+            scale = np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+            if (abs(covariance - covariance.T) > 1e-6 * scale).any():
+                raise np.linalg.LinAlgError
+        except np.linalg.LinAlgError:
+            raise InputError("prior_covariance must be symmetric and positive definite") from None
+        rows = np.zeros((count, self.size))
+        rows[:, self.order[:count]] = np.linalg.inv(root) * self.to_si[:count]
+        return rows
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """What is known without the tracking: `rows` (K, n) times the error of `mean` has unit variance."""
+
+    mean: Floats
+    rows: Floats
+
+    def misfit(self, vector: Floats) -> Floats:
+        """Return the prior's residuals, in its sigmas."""
+        return self.rows @ (self.mean - vector)
+
+    def without_state(self) -> "Prior":
+        """Return what it says of the parameters alone."""
+        if not self.rows[:, :6].any():
+            return self
+        upper = np.linalg.qr(self.rows, mode="r") if self.is_complete else self.rows
+        return Prior(self.mean, upper[~upper[:, :6].any(axis=1)])
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it bounds every unknown."""
+        return len(self.rows) == len(self.mean)
+
+    def root(self) -> Floats:
+        """Return a square root of the covariance of a complete prior."""
+        return np.linalg.inv(self.rows)

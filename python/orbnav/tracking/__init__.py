@@ -1,0 +1,7 @@
+"""What is seen of a spacecraft: measurements, their files, their models and their simulation."""
+
+from orbnav.tracking.observers import OrbitingStation
+from orbnav.tracking.simulation import simulate
+from orbnav.tracking.tracking import Tracking
+
+__all__ = ["OrbitingStation", "Tracking", "simulate"]

@@ -1,0 +1,157 @@
+"""Measurements from files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from orbnav.bodies import SPEED_OF_LIGHT, body_name, center_name
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.environment import Environment
+from orbnav.errors import InputError, unknown, warn
+from orbnav.formats.crd import Crd, read_crd
+from orbnav.formats.detect import detect
+from orbnav.formats.sightings_csv import read_sightings_csv
+from orbnav.formats.tdm import read_tdm
+from orbnav.formats.text import at_line
+from orbnav.formats.tracking_csv import read_tracking_csv
+from orbnav.frames import transform
+from orbnav.frames.transform import DEFINITIONS, frame_name
+from orbnav.orbit_files import warn_unused
+from orbnav.propagation import Trajectory
+from orbnav.time import Epoch
+from orbnav.tracking.observers import Landmark, Network
+from orbnav.tracking.rows import RECEIVED, Corrections, Series, series_of
+from orbnav.tracking.tdm import tdm_series
+
+_GREEN = 532e-9
+_WEATHER = ("pressure", "temperature", "humidity")
+
+
+def _grouped(names: Sequence[str] | np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """Each name with its rows."""
+    distinct, places = np.unique(np.array(names), return_inverse=True)
+    return ((name, np.flatnonzero(places == place)) for place, name in enumerate(distinct.tolist()))
+
+
+def _picked(columns: Mapping[str, Floats], rows: np.ndarray) -> dict[str, Floats]:
+    return {name: column[rows] for name, column in columns.items()}
+
+
+@dataclass(frozen=True)
+class Reader:
+    """The arguments of Tracking.load."""
+
+    network: Network
+    sigma: Mapping[str, float]
+    corrections: Corrections
+    satellite: str | None
+    center: str | None
+    frame: str | None
+    environment: Environment
+
+    def read(self, path: PathLike) -> list[Series]:
+        """Return a file's measurements, in whichever format it is."""
+        readers = {
+            "tracking-csv": self._table,
+            "table": self._table,  # its reader says which columns are missing
+            "sightings-csv": self._sightings,
+            "tdm": self._tdm,
+            "crd": self._laser,
+            **dict.fromkeys(("oem", "sp3", "orbit-csv"), self._states),
+        }
+        kind = detect(path)
+        if kind not in readers:
+            raise InputError(f"{path} is {kind}, not tracking: give a CSV, a TDM, a CRD, an OEM or an SP3 file")
+        return list(readers[kind](path))
+
+    def _fixes(self, center: str | None, epochs: Epoch, positions: Floats, sigmas: Mapping[str, Floats]) -> Series:
+        columns = dict(zip("xyz", positions.T, strict=True))
+        return series_of(Landmark(center), epochs, columns, self.sigma, {}, sigmas)
+
+    def _states(self, path: PathLike) -> Iterator[Series]:
+        axes = {"center": self.center, "frame": self.frame} if detect(path) == "orbit-csv" else {}
+        table = Trajectory.load(path, satellite=self.satellite, environment=self.environment, **axes).to("ICRF")
+        center = table.center if not axes or self.center else None
+        yield self._fixes(center, table.epochs, table.states[:, :3], {})
+
+    def _table(self, path: PathLike) -> Iterator[Series]:
+        table = read_tracking_csv(path, self.network.names)
+        warn_unused(path, *table.skipped)
+        signals = {name: column for name, column in table.values.items() if name not in "xyz"}
+        for name, rows in _grouped(table.stations) if signals else ():
+            rows = rows[np.any([~np.isnan(column[rows]) for column in signals.values()], axis=0)]
+            if len(rows):
+                station = self.network.find(name, f"{path}, line {table.lines[rows[0]]}")
+                link, sigmas = self.corrections.of_signal(station), _picked(table.sigmas, rows)
+                yield series_of(station, table.epochs[rows], _picked(signals, rows), self.sigma, link, sigmas)
+        if "x" in table.values:
+            rows = np.flatnonzero(~np.isnan(table.values["x"]))
+            epochs, positions = table.epochs[rows], np.column_stack([table.values[axis][rows] for axis in "xyz"])
+            center, sigmas = self.center and center_name(self.center), _picked(table.sigmas, rows)
+            if (frame := frame_name(self.frame or "ICRF", center)) != "ICRF":
+                if DEFINITIONS[frame].frozen or sigmas.keys() & set("xyz"):
+                    raise InputError(f"{path}: positions in a frozen frame, or with sigma columns, must be in ICRF")
+                center = center or DEFINITIONS[frame].turns_with
+                states = np.pad(positions, ((0, 0), (0, 3)))
+                positions = transform(states, epochs, frame, "ICRF", environment=self.environment)[:, :3]
+            yield self._fixes(center, epochs, positions, sigmas)
+
+    def _sightings(self, path: PathLike) -> Iterator[Series]:
+        table = read_sightings_csv(path)
+        warn_unused(path, *table.skipped)
+        for name, rows in _grouped(table.bodies):
+            try:
+                body = Landmark(body_name(name))
+            except InputError as error:
+                raise at_line(path, table.lines[rows[0]], error) from None
+            angles = {"sighting_ra": table.right_ascension[rows], "sighting_dec": table.declination[rows]}
+            link = self.corrections.of_sighting()
+            if table.velocities is not None:
+                link["velocity"] = table.velocities[rows]
+            yield series_of(body, table.epochs[rows], angles, {}, link, dict.fromkeys(angles, table.sigma[rows]))
+
+    def _tdm(self, path: PathLike) -> Iterator[Series]:
+        return tdm_series(path, read_tdm(path), self.network, self.sigma, self.corrections, self.satellite)
+
+    def _of_satellite(self, path: PathLike, crd: Crd) -> np.ndarray:
+        names = dict(zip(crd.target_ids.tolist(), crd.targets.tolist(), strict=True))
+        if self.satellite is None:
+            if len(names) > 1:
+                raise InputError(
+                    f"{path} has {len(names)} targets: choose a satellite among {', '.join(names.values()):.200}"
+                )
+            return np.arange(len(crd.epochs))
+        wanted = str(self.satellite).lower()
+        numbers = [number for number, name in names.items() if wanted == name.lower() or wanted.zfill(7) == number]
+        if not numbers:
+            raise unknown("satellite", self.satellite, names.values())
+        return np.flatnonzero(np.isin(crd.target_ids, numbers))
+
+    def _laser(self, path: PathLike) -> Iterator[Series]:
+        crd = read_crd(path)
+        warn_unused(path, *crd.skipped)
+        chosen = self._of_satellite(path, crd)
+        for name, places in _grouped(crd.stations[chosen]):
+            rows = chosen[places]
+            station = self.network.find(name, f"{path}, line {crd.lines[rows[0]]}")
+            link = self.corrections.of_signal(station, RECEIVED + crd.epoch_events[rows])
+            link["refraction"] &= ~crd.troposphere_applied[rows]
+            weather = np.array([getattr(crd, reading)[rows] for reading in _WEATHER])
+            unread, colorless = np.isnan(weather).any(axis=0), np.isnan(crd.wavelength[rows])
+            link.update(zip(_WEATHER, np.where(unread, 0.0, weather), strict=True))
+            link["wavelength"] = np.where(colorless, _GREEN, crd.wavelength[rows])
+            doubts = {
+                "have no weather, so the standard atmosphere is used": unread & link["refraction"],
+                "have no wavelength, so 532 nm is used": colorless & link["refraction"],
+                "are not corrected for the station's delay: put it in the range bias": ~crd.station_delay_applied[rows],
+                "are already reduced to the centre of mass: check that the range bias does not do so again": (
+                    crd.center_of_mass_applied[rows] & bool(station.bias.get("range"))
+                ),
+            }
+            for doubt, concerned in doubts.items():
+                if concerned.any():
+                    warn(f"{path}: {concerned.sum()} ranges of station {name} {doubt}")
+            ranges = {"range": SPEED_OF_LIGHT / 2 * crd.time_of_flight[rows]}
+            yield series_of(station, crd.epochs[rows], ranges, self.sigma, link)

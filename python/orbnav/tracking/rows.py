@@ -1,0 +1,98 @@
+"""How measurements are held: one row of an array for each number measured."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav.checks import Floats
+from orbnav.errors import InputError
+from orbnav.quantities import AZIMUTH, CODES, ELEVATION, QUANTITIES
+from orbnav.station import Station
+from orbnav.time import Epoch
+from orbnav.tracking.observers import Landmark, Observer, OrbitingStation
+
+# The core's codes of how light travels, and of what the time tag marks.
+INSTANT, RECEIVED, BOUNCED, TRANSMITTED, SIGHTED, APPARENT = range(6)
+
+# Zero is the default of every field: radio, and the standard atmosphere.
+LINK = np.dtype(
+    [
+        ("observer", np.int32),
+        ("light", np.int8),
+        *((flag, bool) for flag in ("one_way", "refraction", "station_tides", "shapiro")),
+        *((number, float) for number in ("count_time", "wavelength", "pressure", "temperature", "humidity")),
+    ]
+)
+# A sigma that nobody gave is NaN. `velocity` is what a file of sightings says of the spacecraft; no model uses it.
+ROW = np.dtype(
+    [("link", LINK), ("quantity", np.int8), ("value", float), ("sigma", float), ("modulus", float), ("velocity", "3f8")]
+)
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """The parts of the measurement model that are switched on."""
+
+    light_time: bool = True
+    refraction: bool = False
+    station_tides: bool = False
+    shapiro: bool = False
+    apparent: bool = False
+
+    def __post_init__(self) -> None:
+        for switch in fields(self):
+            checks.instance(switch.name, getattr(self, switch.name), bool)
+
+    def of_signal(self, observer: Observer, tag: ArrayLike = RECEIVED) -> dict[str, Any]:
+        """Return the link of a station's measurements."""
+        on_earth = isinstance(observer, Station) and observer.body == "earth"
+        return {
+            "light": tag if self.light_time else INSTANT,
+            "refraction": self.refraction and on_earth,
+            "station_tides": self.station_tides and on_earth,
+            "shapiro": self.shapiro,
+        }
+
+    def of_sighting(self) -> dict[str, Any]:
+        """Return the link of a sighting."""
+        return {"light": APPARENT if self.apparent else SIGHTED}
+
+
+class Series(NamedTuple):
+    """One observer's rows."""
+
+    observer: Observer
+    epochs: Epoch
+    rows: np.ndarray
+
+
+def series_of(
+    observer: Observer,
+    epochs: Epoch,
+    values: Mapping[str, Floats],
+    sigma: Mapping[str, float],
+    link: Mapping[str, Any],
+    own_sigmas: Mapping[str, Floats] | None = None,
+) -> Series:
+    """Return rows from columns of `values` by quantity, in which NaN is a measurement not made.
+
+    A measurement's own sigma comes before its station's, and that before `sigma`. `link` has fields of LINK or ROW.
+    """
+    names = sorted(values, key=CODES.__getitem__)
+    sigma = sigma if isinstance(observer, Landmark) else {**sigma, **observer.sigma}
+    rows = np.zeros((len(epochs), len(names)), ROW)
+    for column, name in zip(rows.T, names, strict=True):
+        column["quantity"], column["value"] = CODES[name], values[name]
+        own = (own_sigmas or {}).get(name, np.nan)
+        column["sigma"] = np.where(np.isnan(own), sigma.get(QUANTITIES[CODES[name]].group, np.nan), own)
+        for key, value in link.items():
+            (column["link"] if key in (LINK.names or ()) else column)[key] = value
+    made = ~np.isnan(rows["value"])
+    rows = rows[made]
+    if isinstance(observer, OrbitingStation) and np.isin(rows["quantity"], (AZIMUTH, ELEVATION)).any():
+        raise InputError(f"{observer.name!r} is in orbit and has no horizon: give right ascension and declination")
+    return Series(observer, epochs[np.nonzero(made)[0]], rows)

@@ -1,0 +1,227 @@
+"""The Tracking class."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav.bodies import body_name, center_name
+from orbnav.checks import Floats
+from orbnav.data.search import PathLike
+from orbnav.environment import Environment, or_default
+from orbnav.errors import InputError, warn
+from orbnav.quantities import CODES, FROM_STATIONS, QUANTITIES, checked_sigmas
+from orbnav.station import Station
+from orbnav.time import Epoch, EpochLike
+from orbnav.tracking.observers import AnyStation, Landmark, Network, Observer, Stations
+from orbnav.tracking.reading import Reader
+from orbnav.tracking.rows import Corrections, Series, series_of
+from orbnav.tracking.writing import write_tracking
+
+_NAMES = np.array(list(CODES))
+
+
+def _as_array(epochs: EpochLike) -> Epoch:
+    return Epoch.concatenate([Epoch(epochs)])
+
+
+def _column(name: str, values: ArrayLike, count: int) -> Floats:
+    column = checks.array(name, values)
+    if column.shape not in ((), (count,)):
+        raise InputError(f"{name} must have a value for each of the {count} epochs, not the shape {column.shape}")
+    if name in ("elevation", "declination") and (abs(column) > np.pi / 2 + 0.1).any():
+        raise InputError(f"{name} lies beyond the poles: give it in radians")
+    return np.broadcast_to(column, count)
+
+
+def _identity(observer: Observer) -> object:
+    """Stations that say the same are one, though one of them may have come through a pickle."""
+    if isinstance(observer, Landmark):
+        return observer
+    place = observer.position if isinstance(observer, Station) else observer.trajectory.states[[0, -1]]
+    return observer.name, observer.body, place.tobytes(), frozenset(observer.bias.items())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tracking:
+    """Measurements of one spacecraft, in order of time, with the corrections that their model needs.
+
+    It comes from `Tracking.load`, `simulate`, or the `from_` methods. Each measurement is one number: `epochs`,
+    `sources`, `quantities`, `values` and `sigmas` have an item for each, and `tracking[mask]` picks among them.
+    """
+
+    epochs: Epoch
+    _observers: tuple[Observer, ...]
+    _rows: np.ndarray
+
+    def __post_init__(self) -> None:
+        self._rows.flags.writeable = False
+
+    @staticmethod
+    def _of(parts: Sequence[Series]) -> "Tracking":
+        known: dict[object, tuple[int, Observer]] = {}
+        parts = [part for part in parts if len(part.rows)]
+        if not parts:
+            raise InputError("there is no measurement")
+        places = [known.setdefault(_identity(part.observer), (len(known), part.observer))[0] for part in parts]
+        observers = tuple(observer for _, observer in known.values())
+        Network(one for one in observers if not isinstance(one, Landmark))
+        epochs, rows = Epoch.concatenate([part.epochs for part in parts]), np.concatenate([part.rows for part in parts])
+        rows["link"]["observer"] = np.repeat(places, [len(part.rows) for part in parts])
+        order = np.lexsort((rows["link"]["observer"], epochs - epochs[0]))
+        return Tracking(epochs[order], observers, rows[order])
+
+    @staticmethod
+    def load(
+        path: PathLike | Iterable[PathLike],
+        stations: Stations = (),
+        *,
+        sigma: Mapping[str, float] | None = None,
+        light_time: bool = True,
+        refraction: bool = False,
+        station_tides: bool = False,
+        shapiro: bool = False,
+        apparent: bool | None = None,
+        satellite: str | None = None,
+        center: str | None = None,
+        frame: str | None = None,
+        environment: Environment | None = None,
+    ) -> "Tracking":
+        """Read one file or several: tracking CSV, sightings CSV, CCSDS TDM, ILRS CRD; OEM or SP3 as positions.
+
+        `sigma` maps "range", "range_rate", "azimuth", "elevation", "right_ascension", "declination" and "position"
+        to standard deviations in SI units and radians; a station's own, or a file's, come first.
+
+        With `light_time`, measurements are tagged at reception unless the file says otherwise, a range is two-way
+        and halved, and angles are the downlink's. `refraction` and `station_tides` act at stations on the Earth.
+        `apparent` says that sightings carry light time and stellar aberration.
+
+        `satellite` picks one of several in a file. `center` and `frame` are those of a CSV's positions (default: the
+        fitted orbit's centre, and ICRF).
+        """
+        corrections = Corrections(light_time, refraction, station_tides, shapiro, apparent or False)
+        reader = Reader(
+            Network(stations), checked_sigmas(sigma), corrections, satellite, center, frame, or_default(environment)
+        )
+        paths = [path] if isinstance(path, str | os.PathLike) else checks.items("path", path)
+        tracking = Tracking._of([series for one in paths for series in reader.read(one)])
+        if apparent is None and tracking._rows["velocity"].any():
+            warn("the sightings come with velocities, as apparent ones do, but are taken as geometric: set apparent")
+        return tracking
+
+    @staticmethod
+    def from_station(
+        station: AnyStation,
+        epochs: EpochLike,
+        values: Mapping[str, ArrayLike],
+        *,
+        sigma: Mapping[str, float] | None = None,
+        light_time: bool = True,
+        refraction: bool = False,
+        station_tides: bool = False,
+        shapiro: bool = False,
+    ) -> "Tracking":
+        """Make one station's tracking from `values` by quantity, as in {"range": [...]}. The rest is as for `load`."""
+        (station,), when = Network([station]).stations, _as_array(epochs)
+        checks.instance("values", values, Mapping)
+        columns = {
+            checks.choice("quantity", name, FROM_STATIONS): _column(name, column, len(when))
+            for name, column in values.items()
+        }
+        link = Corrections(light_time, refraction, station_tides, shapiro).of_signal(station)
+        return Tracking._of([series_of(station, when, columns, checked_sigmas(sigma), link)])
+
+    @staticmethod
+    def from_positions(
+        epochs: EpochLike, positions: ArrayLike, sigma: float, *, center: str | None = None
+    ) -> "Tracking":
+        """Make position fixes (N, 3) in ICRF, with `sigma` (m) on each axis, from `center` or else the orbit's."""
+        when = _as_array(epochs)
+        rows = checks.array("positions", np.atleast_2d(checks.array("positions", positions)), len(when), 3)
+        origin, sigmas = Landmark(center and center_name(center)), checked_sigmas({"position": sigma})
+        return Tracking._of([series_of(origin, when, dict(zip("xyz", rows.T, strict=True)), sigmas, {})])
+
+    @staticmethod
+    def from_sightings(
+        body: str,
+        epochs: EpochLike,
+        right_ascension: ArrayLike,
+        declination: ArrayLike,
+        sigma: float,
+        *,
+        apparent: bool = False,
+    ) -> "Tracking":
+        """Make ICRF directions from the spacecraft to a body's centre; `sigma` is per axis across the line of sight."""
+        when, link = _as_array(epochs), Corrections(apparent=apparent).of_sighting()
+        columns = {
+            "sighting_ra": _column("right_ascension", right_ascension, len(when)),
+            "sighting_dec": _column("declination", declination, len(when)),
+        }
+        sigmas = checked_sigmas({"sighting": sigma})
+        return Tracking._of([series_of(Landmark(body_name(body)), when, columns, sigmas, link)])
+
+    @staticmethod
+    def join(parts: Iterable["Tracking"]) -> "Tracking":
+        """Make one tracking of several. Each measurement keeps its sigma and its corrections."""
+        return Tracking._of([series for part in checks.items("parts", parts, Tracking) for series in part._series()])
+
+    def _series(self) -> list[Series]:
+        owned = [self._rows["link"]["observer"] == place for place in range(len(self._observers))]
+        return [
+            Series(one, self.epochs[mine], self._rows[mine]) for one, mine in zip(self._observers, owned, strict=True)
+        ]
+
+    @property
+    def sources(self) -> np.ndarray:
+        """The name of each measurement's station, or of the body that is sighted or that a position counts from."""
+        return np.array([observer.name for observer in self._observers])[self._rows["link"]["observer"]]
+
+    @property
+    def quantities(self) -> np.ndarray:
+        """The name of what each measures: "range", "azimuth", ..., "x", "y", "z", "sighting_ra" or "sighting_dec"."""
+        return _NAMES[self._rows["quantity"]]
+
+    @property
+    def values(self) -> Floats:
+        """In SI units and radians."""
+        return self._rows["value"]
+
+    @property
+    def sigmas(self) -> Floats:
+        """The standard deviations; NaN where none was given."""
+        return self._rows["sigma"]
+
+    def _weighted(self) -> "Tracking":
+        """The tracking with a usual sigma where it has none."""
+        missing = np.isnan(self.sigmas)
+        if not missing.any():
+            return self
+        rows = self._rows.copy()
+        rows["sigma"][missing] = np.array([one.usual_sigma for one in QUANTITIES])[rows["quantity"][missing]]
+        lacking = {QUANTITIES[code].group: QUANTITIES[code] for code in np.unique(rows["quantity"][missing])}
+        taken = ", ".join(f"{group} {one.usual_sigma / one.size:.3g} {one.unit}" for group, one in lacking.items())
+        warn(f"the tracking lacks sigmas, so the weights and the covariance rest on guesses ({taken}): give its sigma")
+        return replace(self, _rows=rows)
+
+    def save(self, path: PathLike, *, name: str = "UNKNOWN") -> None:
+        """Write a tracking CSV, a sightings CSV or, for the suffix .tdm or .xml, a CCSDS TDM of the object `name`."""
+        write_tracking(path, self._series(), name)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> "Tracking":
+        chosen = np.unique(np.arange(len(self))[index])
+        return Tracking(self.epochs[chosen], self._observers, self._rows[chosen])
+
+    def __repr__(self) -> str:
+        if not len(self):
+            return "<Tracking: no measurements>"
+        counts = ", ".join(
+            f"{count} {_NAMES[code]}" for code, count in enumerate(np.bincount(self._rows["quantity"])) if count
+        )
+        return f"<Tracking: {counts}; {self.epochs[0]} to {self.epochs[-1]}>"
