@@ -94,7 +94,7 @@ def real_nrho(folder):
     ]
     gaps = np.linalg.norm(np.reshape(misses, (-1, 2, 3)), axis=2).max(axis=0).tolist()
     print_table(
-        "Beyond the paper: 20 revolutions of the 9:2 NRHO under DE421, with each arc flown again at a tolerance of 1e-15",
+        "Beyond the paper: 20 revolutions of the 9:2 NRHO under DE421, each arc flown again at a tolerance of 1e-15",
         ["greatest gap, m", "m/s", "perilunes, km"],
         [(*gaps, f"{flight.perilunes.min() / 1e3:.0f} to {flight.perilunes.max() / 1e3:.0f}")],
     )

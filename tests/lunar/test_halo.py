@@ -21,7 +21,7 @@ def scipy_flight(state, times):
     mu = 0.012150584270024219
 
     def rates(_, s):
-        to_earth, to_moon = s[:3] + [mu, 0, 0], s[:3] - [1 - mu, 0, 0]
+        to_earth, to_moon = s[:3] - [-mu, 0, 0], s[:3] - [1 - mu, 0, 0]
         pull = (1 - mu) * to_earth / np.linalg.norm(to_earth) ** 3 + mu * to_moon / np.linalg.norm(to_moon) ** 3
         return [*s[3:], *([s[0] + 2 * s[4], s[1] - 2 * s[3], 0] - pull)]
 

@@ -133,7 +133,8 @@ def _close_gaps(arcs: _Arcs, states: Floats, units: Floats) -> tuple[Floats, int
     for iteration in range(_MOST_ITERATIONS):
         if (np.abs(gaps) < _TOLERANCE).all():
             return states, iteration
-        damping = 0.3 * np.linalg.norm(gaps / units, axis=1).max()
+        widest = np.linalg.norm(gaps / units, axis=1).max()
+        damping = 0.3 * widest * min(1, widest / 1e-3)
         change = _least_change(transitions * units / units[:, None], gaps / units, damping)
         size = np.abs(change).max()
         trial = states + units * change * min(1, longest / size)
