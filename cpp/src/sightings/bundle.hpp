@@ -70,7 +70,7 @@ class Bundle {
     }
     solve(sums);
     const S condition = sums.outer.trace() * (abs(inverse_.xx) + abs(inverse_.yy) + abs(inverse_.zz));
-    const Solution<S> plain = linear_solution<false>();
+    Solution<S> plain = linear_solution<false>();
     const auto benign = (condition < kBenign) && (condition > 1.0);
     if (!any(!benign)) return plain;
     solve_aligned();
