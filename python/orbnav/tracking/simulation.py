@@ -120,7 +120,7 @@ def _sighted(bodies: Iterable[str] | Mapping[str, float], sigma: Mapping[str, fl
     names = [body_name(body) for body in checks.items("bodies", bodies)]
     if names and "sighting" not in sigma:
         raise InputError("sightings need a sigma: give one for all the bodies, or one for each")
-    return dict.fromkeys(names, sigma["sighting"])
+    return dict.fromkeys(names, sigma.get("sighting", 0.0))
 
 
 def simulate(
