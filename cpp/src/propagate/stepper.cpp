@@ -1,5 +1,8 @@
 #include "orbnav/propagate/stepper.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 #include "orbnav/math/require.hpp"
@@ -12,6 +15,15 @@ const Model& required(const std::shared_ptr<const Model>& model) {
   return *model;
 }
 
+/// Ticks that add up to the time of a burn, or to the end, but for their rounding, reach it exactly.
+double snapped(const Model& model, double time) {
+  const double slack = 1e-14 * std::abs(time);
+  const auto next = std::lower_bound(model.breaks().begin(), model.breaks().end(), time - slack);
+  if (next != model.breaks().end() && *next <= time + slack) time = *next;
+  const double end = model.environment().end();
+  return time > end && time - end < 1e-12 * std::abs(end) ? end : time;
+}
+
 }  // namespace
 
 Stepper::Stepper(std::shared_ptr<const Model> model, const State& initial, const FlightOptions& options, double time)
@@ -21,13 +33,18 @@ Stepper::Stepper(std::shared_ptr<const Model> model, const State& initial, const
 }
 
 const State& Stepper::advance(double seconds) {
-  if (!(seconds >= 0)) refuse("a tick must be a number of seconds that is not negative, not " + show(seconds));
+  if (!(seconds >= 0) || std::isinf(seconds)) {
+    refuse("a tick must be a finite number of seconds that is not negative, not " + show(seconds));
+  }
+  if (has_impacted_ || seconds == 0) return state_;
   const double end = model_->environment().end();
   const double tick = seconds + lost_time_;
-  double target = max(time_, time_ + tick);
-  if (target > end && target - end < 1e-12 * end) target = end;  // ticks that add up to the span, but for rounding
+  const double target = max(time_, snapped(*model_, time_ + tick));
   model_->environment().require_time(target);
-  if (has_impacted_ || target == time_) return state_;
+  if (target == time_) {
+    lost_time_ = tick;
+    return state_;
+  }
 
   // A host that disturbed this tick will likely disturb the next, so the step ends with the tick.
   const double limit = disturbed_ ? target : end;
@@ -46,6 +63,7 @@ const State& Stepper::advance(double seconds) {
 }
 
 void Stepper::burn(const Vector& delta_v, LocalFrame frame) {
+  require_finite("a burn", norm(delta_v));
   set_state(
       {state_.position, state_.velocity + from_axes(local_axes(frame, state_.position, state_.velocity), delta_v)});
 }
@@ -60,8 +78,8 @@ void Stepper::set_state(const State& state) {
 
 void Stepper::set_external_acceleration(const Vector& acceleration) {
   require_finite("an acceleration", norm(acceleration));
-  flight_.dynamics().external_acceleration = acceleration;
-  disturbed_ = true;
+  const Vector held = std::exchange(flight_.dynamics().external_acceleration, acceleration);
+  disturbed_ |= held.x != acceleration.x || held.y != acceleration.y || held.z != acceleration.z;
 }
 
 }  // namespace orbnav

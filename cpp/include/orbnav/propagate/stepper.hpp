@@ -15,7 +15,9 @@ class Stepper {
  public:
   Stepper(std::shared_ptr<const Model> model, const State& initial, const FlightOptions& options = {}, double time = 0);
 
-  /// Moves on by `seconds` (not negative), or to the impact if that comes first. Throws IntegrationError.
+  /// Moves on by `seconds` (not negative), or to the impact if that comes first. A tick that ends at a scheduled
+  /// impulse gives the state before it. Throws IntegrationError, or std::invalid_argument beyond the environment's end;
+  /// the time and the state are then unchanged.
   const State& advance(double seconds);
 
   /// Changes the velocity now; the mass stays.
@@ -24,7 +26,7 @@ class Stepper {
   /// Replaces the state now, as after a filter's update.
   void set_state(const State& state);
 
-  /// Holds an acceleration (m/s^2, ICRF axes) from now until the next call.
+  /// Holds an acceleration (m/s^2, ICRF axes) from now until the next call. The same one again costs nothing.
   void set_external_acceleration(const Vector& acceleration);
 
   [[nodiscard]] double time() const { return time_; }
