@@ -24,6 +24,7 @@ from orbnav.propagation import integrators
 from orbnav.propagation.dynamics import Dynamics
 from orbnav.propagation.integrators import Integrator
 from orbnav.propagation.output_times import output_times
+from orbnav.task import collecting_warnings
 from orbnav.time import Epoch, EpochLike
 
 DEFAULT_SAMPLES = 2000
@@ -92,7 +93,7 @@ def disperse(
     dynamics.require_above_surface()
     problem = Problem(dynamics, integrator, elapsed, Inputs(dynamics, uncertainty))
     job = {
-        "job": "dispersion",
+        "kind": "dispersion",
         "samples": samples,
         "seed": seed,
         "times": elapsed,
@@ -103,19 +104,19 @@ def disperse(
         "environment": dynamics.environment,
     }
     with open_checkpoint(checkpoint, job) as saved:
-        nominal, spreads, outcome = problem.nominal(), {}, None
-        if LINEAR in chosen:
-            spreads[LINEAR] = nominal, problem.linear_covariance()
-        if SIGMA_POINTS in chosen:
-            spreads[SIGMA_POINTS] = problem.sigma_points()
+        with collecting_warnings() as heard:
+            nominal, spreads, outcome = problem.nominal(), {}, None
+            if LINEAR in chosen:
+                spreads[LINEAR] = nominal, problem.linear_covariance()
+            if SIGMA_POINTS in chosen:
+                spreads[SIGMA_POINTS] = problem.sigma_points()
         if MONTE_CARLO in chosen:
             outcome = monte_carlo(problem, samples, seed, saved, executor, threads, progress)
             spreads[MONTE_CARLO] = outcome.tally.statistics()
-    if outcome:
-        for message in outcome.warnings:
-            warn(message)
-        if outcome.impacts:
-            warn(f"{outcome.impacts} of {samples} members hit the surface; the statistics are of those still flying")
+    for message in dict.fromkeys([*heard, *(outcome.warnings if outcome else ())]):
+        warn(message)
+    if outcome and outcome.impacts:
+        warn(f"{outcome.impacts} of {samples} members hit the surface; the statistics are of those still flying")
     return Dispersion(
         orbit=dynamics.orbit,
         uncertainty=uncertainty,

@@ -7,10 +7,16 @@ import numpy as np
 from orbnav.checks import Floats
 
 
+def _outer(rows: Floats) -> Floats:
+    return rows[:, :, None] * rows[:, None, :]
+
+
 @dataclass(frozen=True)
 class Tally:
-    """At each of N times: the `count` of members still flying, their `mean` (N, 6), and their `scatter` (N, 6, 6),
-    which is the sum of the squared deviations from that mean. No square of a whole state is ever formed."""
+    """At each of N times: the `count` of members still flying, their `mean` (N, 6), and their `scatter` (N, 6, 6).
+
+    The scatter is the sum of the squared deviations from that mean. No square of a whole state is ever formed.
+    """
 
     count: np.ndarray
     mean: Floats
@@ -25,15 +31,17 @@ class Tally:
         mean = deviations.sum(axis=0) / np.maximum(count, 1)
         deviations -= mean
         deviations *= flying
+        rounding = deviations.sum(axis=0) / np.maximum(count, 1)  # of that long sum of large numbers
+        mean += rounding
         by_time = deviations.swapaxes(0, 1)
-        return Tally(count[:, 0], mean, by_time.mT @ by_time)
+        return Tally(count[:, 0], mean, by_time.mT @ by_time - count[:, :, None] * _outer(rounding))
 
     def merged(self, other: "Tally") -> "Tally":
         """Return the tally of both sets (Chan, Golub and LeVeque 1979). The last bits depend on the order."""
         count = self.count + other.count
         share = other.count / np.maximum(count, 1)
         step = other.mean - self.mean
-        between = (self.count * share)[:, None, None] * (step[:, :, None] * step[:, None, :])
+        between = (self.count * share)[:, None, None] * _outer(step)
         return Tally(count, self.mean + share[:, None] * step, self.scatter + other.scatter + between)
 
     def statistics(self) -> tuple[Floats, Floats]:

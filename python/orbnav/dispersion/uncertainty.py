@@ -1,6 +1,5 @@
 """The Uncertainty class."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -14,9 +13,10 @@ from orbnav.errors import InputError
 AXES = ("ICRF", "RTN")
 # A covariance copied from a report of six digits may be this far from symmetric and from semidefinite.
 _ROUNDING = 1e-5
+_LARGEST = 1e15
 
 
-def _sigmas(name: str, value: ArrayLike, most: float = math.inf) -> Floats:
+def _sigmas(name: str, value: ArrayLike, most: float = _LARGEST) -> Floats:
     sigmas = checks.array(name, value)
     if sigmas.ndim > 1:
         raise InputError(f"{name} must be one sigma or a list of them, not of the shape {sigmas.shape}")
@@ -81,7 +81,8 @@ class Uncertainty:
             frame=checks.choice("frame of a covariance", self.frame, AXES),
             correlated=checks.items("correlated", self.correlated, str),
             parameters={
-                name: checks.within(f"the sigma of {name}", sigma, 0) for name, sigma in self.parameters.items()
+                name: checks.within(f"the sigma of {name}", sigma, 0, _LARGEST)
+                for name, sigma in self.parameters.items()
             },
             burn_magnitude=_sigmas("burn_magnitude, as a fraction,", self.burn_magnitude, 1),
             burn_pointing=_sigmas("burn_pointing, in radians,", self.burn_pointing, 1),
@@ -106,7 +107,7 @@ class Uncertainty:
         """The square root of the covariance of the state and the named parameters, in the axes of `frame`."""
         state = _three_sigmas("position", self.position), _three_sigmas("velocity", self.velocity)
         sigmas = np.concatenate([*state, np.zeros(len(self.correlated)), list(self.parameters.values())])
-        whole = np.diag(np.minimum(sigmas, 1e150) ** 2)
+        whole = np.diag(sigmas**2)
         if self.covariance is not None:
             size = 6 + len(self.correlated)
             whole[:size, :size] = self.covariance
