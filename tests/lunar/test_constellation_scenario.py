@@ -107,6 +107,7 @@ def test_each_way_to_give_a_member_builds_what_python_builds(tmp_path):
         ({"constellation": HEAD}, "no navigation satellite"),
         ({"constellation": HEAD | {"preset": "lcns"}}, "did you mean 'lcrns'"),
         ({"constellation": HEAD | {"duration_days": -1}}, "duration_days must be above zero"),
+        ({"orbit": {}}, "single spacecraft"),
         ({"coverage": {"mask": 5}}, "did you mean 'mask_deg'"),
         ({"coverage": {"latitude_deg": [-100, 0]}}, r"\[coverage\]: latitude_deg"),
         ({"errors": {"clock_ns": -1}}, r"\[errors\]: clock_ns"),

@@ -12,6 +12,7 @@ from orbnav.bodies import BODIES, SPEED_OF_LIGHT
 from orbnav.checks import Floats
 from orbnav.environment import Environment, or_default
 from orbnav.errors import InputError
+from orbnav.lunar.result import ReadOnlyArrays
 from orbnav.propagation import Trajectory
 from orbnav.time import DAY, J2000, Epoch
 
@@ -53,7 +54,7 @@ def surface_clock_rate() -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ClockRate:
+class ClockRate(ReadOnlyArrays):
     """How an orbiting clock runs. `gain` (s) is its lead on a surface clock at `elapsed` seconds of its trajectory.
 
     `on_surface` and `on_tt` are the mean fractional rates at which it gains on the lunar surface and on TT.

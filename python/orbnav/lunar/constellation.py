@@ -52,6 +52,8 @@ class Constellation:
         if not satellites:
             raise InputError("a constellation needs at least one navigation satellite")
         for name in checks.items("the satellites' names", [*satellites, *relays], str):
+            if not name.strip():
+                raise InputError("a satellite's name is empty: give it one")
             if name == "earth" or (name in satellites and name in relays):
                 raise InputError(f"the name {name!r} is taken: give the satellite another")
         start, span = Epoch(epoch).single(), checks.positive("duration", duration)

@@ -17,6 +17,7 @@ from orbnav.errors import ImpactError, InputError, warn
 from orbnav.forces import Force
 from orbnav.formats.output import write_csv
 from orbnav.frames.moon import orbit_plane_axes
+from orbnav.lunar.result import ReadOnlyArrays
 from orbnav.lunar.shooting import standard_forces
 from orbnav.orbit import Orbit
 from orbnav.propagation import propagate
@@ -88,7 +89,7 @@ def frozen_orbit(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Drift:
+class Drift(ReadOnlyArrays):
     """The osculating `elements` of a lunar `orbit` at `elapsed` seconds, and the epoch of its `impact`, or None.
 
     The elements refer to the plane of the Earth's apparent orbit at each date, which turns once in 18.6 years.

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbnav import checks
+from orbnav.bodies import BODIES
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.environment import Environment
@@ -19,6 +20,7 @@ from orbnav.errors import InputError, RunError, warn
 from orbnav.forces import Force
 from orbnav.lunar.continuation import FREE, HOLD_Z, Member, correct, member_between, moon_distance, northern_family
 from orbnav.lunar.cr3bp import CR3BP
+from orbnav.lunar.result import ReadOnlyArrays
 from orbnav.lunar.shooting import HaloFlight, shoot
 from orbnav.time import DAY, EpochLike
 
@@ -37,7 +39,7 @@ def _system(system: CR3BP | None) -> CR3BP:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Halo:
+class Halo(ReadOnlyArrays):
     """A periodic orbit of the CR3BP. Make one with `find` or `correct`.
 
     `state` is nondimensional, at apolune. `period` is in seconds; `perilune` and `apolune` are radii in metres.
@@ -58,7 +60,6 @@ class Halo:
     def _of(system: CR3BP, family: str, member: Member) -> "Halo":
         state = member.state
         state[2] = math.copysign(state[2], 1 if family.endswith("north") else -1)
-        state.flags.writeable = False
         radii = moon_distance(system, member.opposite), moon_distance(system, state)
         return Halo(family, state, member.period * system.time_unit, *radii, system)
 
@@ -106,7 +107,7 @@ class Halo:
         spans = []
         for point in (1, 2):
             known = np.array([one.free for one in northern_family(system, point)])
-            if member is not None:
+            if member is not None and moon_distance(system, member.opposite) > BODIES["moon"].equatorial_radius - 1:
                 free = member.free * [1, np.sign(member.free[1]), 1]
                 if np.linalg.norm(known - free, axis=1).min() < np.linalg.norm(np.diff(known, axis=0), axis=1).max():
                     return Halo._of(system, f"l{point}-{'north' if member.free[1] > 0 else 'south'}", member)

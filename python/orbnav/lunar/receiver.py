@@ -17,7 +17,8 @@ from orbnav.data.search import PathLike
 from orbnav.lunar.budget import ErrorBudget, simulation
 from orbnav.lunar.constellation import Constellation
 from orbnav.lunar.regions import DEFAULT_MASK, DEFAULT_MAX_GDOP, DEFAULT_STEP, checked_limits, lunar_site
-from orbnav.lunar.visibility import passes, plain
+from orbnav.lunar.result import ReadOnlyArrays, plain
+from orbnav.lunar.visibility import passes
 from orbnav.station import Station
 from orbnav.time import Epoch
 
@@ -30,7 +31,7 @@ _FIRST_GUESS = 1e3  # m off on each axis. Four ranges have two solutions, and th
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Timeline:
+class Timeline(ReadOnlyArrays):
     """A `site` at N instants, `elapsed` seconds from `epoch`. Whatever needs a fix is NaN where there is none.
 
     `windows` (K, 2) are the rises and sets of each satellite and relay, in seconds. `pseudoranges` (N, S) are in m, by

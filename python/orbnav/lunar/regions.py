@@ -14,7 +14,7 @@ from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats.output import write_csv
 from orbnav.lunar.constellation import Constellation
-from orbnav.lunar.visibility import plain
+from orbnav.lunar.result import ReadOnlyArrays, plain
 from orbnav.propagation.ensemble import thread_count
 from orbnav.station import Station
 
@@ -52,12 +52,12 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Coverage:
+class Coverage(ReadOnlyArrays):
     """The service at N places, as arrays (N,); `latitude` and `longitude` are in radians, in MOON_PA.
 
     `fix_share` is the part of the time with a fix: four or more satellites above `mask`. `availability` is the part
     with a fix whose GDOP is under `max_gdop`, and `longest_outage` the longest time (s) without one. `gdop`, `pdop` and
-    `hdop` are means over the time available, and NaN where there is none.
+    `hdop` are means over the time available, and NaN where there is none. `region` is None for a list of sites.
     """
 
     latitude: Floats
@@ -70,6 +70,7 @@ class Coverage:
     gdop: Floats
     pdop: Floats
     hdop: Floats
+    region: Region | None
     mask: float
     max_gdop: float
     step: float
@@ -167,6 +168,7 @@ def coverage(
         gdop=gdop,
         pdop=pdop,
         hdop=hdop,
+        region=places if isinstance(places, Region) else None,
         mask=mask,
         max_gdop=max_gdop,
         step=float(step),

@@ -16,8 +16,9 @@ from orbnav.lunar.clocks import MICROSECONDS_A_DAY, ClockRate, clock_rate_betwee
 from orbnav.lunar.constellation import Constellation
 from orbnav.lunar.receiver import Timeline, timeline
 from orbnav.lunar.regions import DEFAULT_MASK, DEFAULT_MAX_GDOP, DEFAULT_STEP, Coverage, Region, coverage
+from orbnav.lunar.result import plain
 from orbnav.lunar.transfer import TimeTransfer, time_transfer
-from orbnav.lunar.visibility import Link, links, plain
+from orbnav.lunar.visibility import Link, links
 from orbnav.station import Station
 from orbnav.time import DAY
 

@@ -13,6 +13,7 @@ from orbnav.data.search import PathLike
 from orbnav.environment import Environment
 from orbnav.errors import ImpactError, InputError, RunError, warn
 from orbnav.forces import Force, Gravity, ThirdBody
+from orbnav.lunar.result import ReadOnlyArrays
 from orbnav.orbit import Orbit
 from orbnav.propagation import Apsis, Trajectory, propagate
 from orbnav.propagation.dynamics import environment_for
@@ -40,7 +41,7 @@ def standard_forces() -> tuple[Force, ...]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HaloFlight:
+class HaloFlight(ReadOnlyArrays):
     """A `halo` orbit under real `forces`, from `Halo.fly`.
 
     `trajectory` is Moon-centred, with rows close enough to save as an OEM. It is made of arcs, each flown from one of

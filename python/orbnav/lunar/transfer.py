@@ -17,7 +17,8 @@ from orbnav.frames import rotation_matrix
 from orbnav.lunar.budget import ErrorBudget, simulation
 from orbnav.lunar.constellation import Constellation
 from orbnav.lunar.regions import DEFAULT_STEP
-from orbnav.lunar.visibility import links, plain, station_states, within
+from orbnav.lunar.result import ReadOnlyArrays, plain
+from orbnav.lunar.visibility import links, station_states, within
 from orbnav.station import Station
 
 _GROUND_MASK = math.radians(10)
@@ -25,7 +26,7 @@ _ORBIT_ERROR_RATE = 2e-4  # 1/s: velocity error over position error, about the a
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TimeTransfer:
+class TimeTransfer(ReadOnlyArrays):
     """One satellite's time, at `elapsed` seconds. Both errors are in seconds, and NaN until the first contact.
 
     `in_contact` says when the whole path from the Earth is open. `asymmetry` is the error that the unequal light times

@@ -1,6 +1,5 @@
 """When satellites see each other, the Earth, or a station."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -16,13 +15,14 @@ from orbnav.checks import Floats
 from orbnav.errors import InputError
 from orbnav.frames import transform
 from orbnav.lunar.constellation import Constellation, range_and_rate
+from orbnav.lunar.result import ReadOnlyArrays, plain
 from orbnav.station import Station
 
 _STEP = 60.0  # s: a cubic through states so far apart follows the lowest lunar orbit to 5 cm
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class Link(ReadOnlyArrays):
     """The `windows` (K, 2), as start and end in seconds, in which the Moon does not hide `first` from `second`.
 
     `share` is their part of the span, and `longest_gap` the longest time (s) outside them. The extremes of the range
@@ -53,11 +53,6 @@ class Link:
 
     def __repr__(self) -> str:
         return f"<Link {self.first} to {self.second}: {len(self.windows)} windows, {self.share:.1%} of the time>"
-
-
-def plain(value: float) -> float | None:
-    """Return a figure for a summary, in which one that does not exist is None."""
-    return float(value) if math.isfinite(value) else None
 
 
 def _spans(constellation: Constellation) -> Iterator[Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.lunar.receiver import Timeline
-from orbnav.lunar.regions import Coverage
+from orbnav.lunar.regions import Coverage, Region
 from orbnav.lunar.visibility import Link
 from orbnav.reports.figures import finish, new_figure, time_unit
 
@@ -43,12 +43,10 @@ def _direction(latitude: Floats, longitude: Floats) -> Floats:
     return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
 
 
-def nearest_points(coverage: Coverage) -> tuple[Floats, Floats, Any]:
+def nearest_points(coverage: Coverage, region: Region) -> tuple[Floats, Floats, Any]:
     """Return the edges (deg) of a grid over the region, in longitude and latitude, and the place nearest each cell."""
     latitude, longitude = np.degrees(coverage.latitude), np.degrees(coverage.longitude)
-    ordered = np.sort(np.sin(coverage.latitude))
-    half = (ordered[-1] - ordered[0]) / (len(ordered) - 1) / 2  # the band that the outermost places stand for
-    south, north = np.degrees(np.arcsin(np.clip([ordered[0] - half, ordered[-1] + half], -1, 1)))
+    south, north = np.degrees([region.south, region.north])
     rows, columns = np.linspace(south - 1e-3, north + 1e-3, _CELLS[0] + 1), np.linspace(-180, 180, _CELLS[1] + 1)
     cells = _direction(*np.meshgrid((rows[1:] + rows[:-1]) / 2, (columns[1:] + columns[:-1]) / 2, indexing="ij"))
     stride = len(latitude) // 30_000 + 1
@@ -62,7 +60,7 @@ def _draw_maps(figure: "SubFigure", coverage: Coverage) -> None:
 
     latitude, longitude = np.degrees(coverage.latitude), np.degrees(coverage.longitude)
     pole = pole_of(coverage)
-    grid = nearest_points(coverage) if len(latitude) >= _FEW_POINTS else None
+    grid = nearest_points(coverage, coverage.region) if coverage.region and len(latitude) >= _FEW_POINTS else None
 
     def placed(east: Floats, north: Floats) -> tuple[Floats, Floats]:
         return (np.radians(east), np.maximum(90 - pole * north, 0)) if pole else (east, north)
@@ -71,7 +69,9 @@ def _draw_maps(figure: "SubFigure", coverage: Coverage) -> None:
     for axes, (title, values) in zip(panels.flat, maps_of(coverage).items(), strict=True):
         axes.set_title(title, fontsize="medium")
         name = "viridis_r" if title.startswith(("longest", "PDOP")) else "viridis"
-        style = {"cmap": colormaps[name].with_extremes(bad="0.8")}
+        style: dict[str, Any] = {"cmap": colormaps[name].with_extremes(bad="0.8")}
+        if title.endswith("%"):
+            style |= {"vmin": 0, "vmax": 100}
         if grid:
             drawn = axes.pcolormesh(*placed(*grid[:2]), values[grid[2]], rasterized=True, **style)
         else:
@@ -80,6 +80,7 @@ def _draw_maps(figure: "SubFigure", coverage: Coverage) -> None:
             figure.colorbar(drawn, shrink=0.7 if pole else 1)
         if pole:
             axes.set(theta_zero_location="N" if pole < 0 else "S", theta_direction=pole)
+            axes.set_ylim(0, None if grid else 90 - _POLAR)
             axes.yaxis.set_major_locator(MaxNLocator(3))
             axes.grid(color="white", alpha=0.4, linewidth=0.5)
             axes.yaxis.set_major_formatter(lambda distance, _: f"{pole * (90 - distance):g}°")

@@ -158,6 +158,10 @@ class ConstellationScenario:
     @staticmethod
     def from_dict(mapping: Mapping[str, Any], folder: PathLike | None = None) -> "ConstellationScenario":
         """Make a scenario from the keys of a file. The files that it names are looked for in `folder` first."""
+        if isinstance(mapping, Mapping) and "orbit" in mapping:
+            raise InputError(
+                "[orbit] is for a single spacecraft: a constellation has [constellation] and [[satellites]]"
+            )
         sections = parse(ConstellationSections, mapping)
         shared = _setting(sections, None if folder is None else as_path(folder))
         with located("[coverage]"):
