@@ -40,6 +40,13 @@ class Row(NamedTuple):
     def holds(self):
         return self.allowed is None or self.allowed[0] <= self.ours <= self.allowed[1]
 
+    @property
+    def cells(self):
+        verdict = (
+            ("{:.6g} to {:.6g}".format(*self.allowed), "yes" if self.holds else "NO") if self.allowed else ("", "")
+        )
+        return self.name, str(self.paper), f"{self.ours:.6g}", *verdict, self.note
+
 
 def around(value, part):
     return value * (1 - part), value * (1 + part)
@@ -214,36 +221,20 @@ def draw(errors, path):
     finish(figure, path)
 
 
-def run(folder: Path) -> None:
-    random, ephemeris = np.random.default_rng(2021), Ephemeris("de405")
-    errors, angle = whole_transfer(ephemeris, random)
-    tables = {
-        table_1: (random,),
-        table_2: (random,),
-        table_3: (random,),
-        table_4: (ephemeris,),
-        table_5: (ephemeris, random),
-        table_6: (errors, angle),
-    }
+def report(tables):
+    """Print each table, a function of rows with its arguments, and fail if any figure is out of its interval."""
     failed = []
     for table, arguments in tables.items():
         rows = list(table(*arguments))
-        failed += [f"{table.__doc__[:7]}, {row.name}" for row in rows if not row.holds]
-        print_table(
-            table.__doc__,
-            ["", "paper", "ours", "allowed", "holds", "note"],
-            [
-                (
-                    row.name,
-                    str(row.paper),
-                    f"{row.ours:.6g}",
-                    "{:.6g} to {:.6g}".format(*row.allowed) if row.allowed else "",
-                    ("yes" if row.holds else "NO") if row.allowed else "",
-                    row.note,
-                )
-                for row in rows
-            ],
-        )
-    draw(errors, folder / "celestial-transfer.png")
+        failed += [f"{table.__name__}, {row.name}" for row in rows if not row.holds]
+        print_table(table.__doc__, ["", "paper", "ours", "allowed", "holds", "note"], [row.cells for row in rows])
     if failed:
         raise SystemExit(f"out of tolerance: {'; '.join(failed)}")
+
+
+def run(folder: Path) -> None:
+    random, ephemeris = np.random.default_rng(2021), Ephemeris("de405")
+    errors, angle = whole_transfer(ephemeris, random)
+    draw(errors, folder / "celestial-transfer.png")
+    static = dict.fromkeys((table_1, table_2, table_3), (random,))
+    report(static | {table_4: (ephemeris,), table_5: (ephemeris, random), table_6: (errors, angle)})

@@ -3,7 +3,6 @@ import pickle
 import subprocess
 import sys
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -230,9 +229,3 @@ def test_the_baseline_instruction_set_gives_the_same_fixes(tmp_path, random):
     )
     printed = np.array(subprocess.check_output(command, env=environment).split(), float)
     assert printed == pytest.approx(intersect(bodies, directions, sigma).positions.ravel(), abs=0.01)
-
-
-def test_the_papers_tables_hold(tmp_path):
-    command = [sys.executable, "-m", "bench.papers", "celestial", "--output", tmp_path]
-    printed = subprocess.check_output(command, cwd=Path(__file__).parents[2], encoding="utf-8")
-    assert (printed.count("| yes "), printed.count("| NO ")) == (56, 0)

@@ -1,6 +1,5 @@
 """Sightings as a table: directions from a spacecraft to the centres of bodies."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,12 +13,12 @@ from orbnav.formats.facts import Facts, distinct, span_facts
 from orbnav.formats.orbit_csv import VELOCITY
 from orbnav.formats.output import write_csv
 from orbnav.formats.table import Table, columns_in, read_table, time_order
+from orbnav.quantities import ARCSECOND
 from orbnav.time import Epoch
 
 COLUMNS = ("epoch", "body", "ra_deg", "dec_deg", "sigma_arcsec")
 CAMERA = ("camera_x", "camera_y", "camera_z")
 ALIASES = {"body": ("target", "planet"), "ra_deg": ("right_ascension_deg",), "dec_deg": ("declination_deg",)}
-ARCSEC = math.pi / 648_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ def read_sightings_csv(path: PathLike, *, camera: bool = False) -> SightingsTabl
         tuple(bodies[row].lower() for row in order),
         np.radians(right_ascension)[order],
         np.radians(declination)[order],
-        sigma[order] * ARCSEC,
+        sigma[order] * ARCSECOND,
         None if velocities is None else velocities[order] * 1e3,
         tuple(table.lines[row] for row in order),
         table.skipped,
@@ -80,7 +79,7 @@ def read_sightings_csv(path: PathLike, *, camera: bool = False) -> SightingsTabl
 
 def write_sightings_csv(path: PathLike, sightings: SightingsTable) -> None:
     """Write a table of sightings."""
-    angles = np.degrees(sightings.right_ascension), np.degrees(sightings.declination), sightings.sigma / ARCSEC
+    angles = np.degrees(sightings.right_ascension), np.degrees(sightings.declination), sightings.sigma / ARCSECOND
     columns: dict[str, Any] = dict(zip(COLUMNS, (sightings.epochs, sightings.bodies, *angles), strict=True))
     if sightings.velocities is not None:
         columns.update(zip(VELOCITY, sightings.velocities.T / 1e3, strict=True))

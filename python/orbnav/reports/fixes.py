@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_ELLIPSES = 9
+
 
 def time_axis(epochs: Epoch) -> tuple[Floats, str]:
     """Return the times from the first epoch, and their label."""
@@ -23,10 +25,24 @@ def time_axis(epochs: Epoch) -> tuple[Floats, str]:
     return elapsed / seconds, f"{unit} from {epochs[0].iso(0)} {epochs.scale}"
 
 
+def _draw_ellipses(axes: "Axes", points: Floats, covariances: Floats) -> None:
+    """At some of the points (N, 2), and magnified alike until they show."""
+    rows = np.unique(np.linspace(0, len(points) - 1, _ELLIPSES + 1)[1:].astype(int))
+    variances, directions = np.linalg.eigh(covariances[rows])
+    semi_axes, angles = 3 * np.sqrt(np.abs(variances)), np.linspace(0, 2 * np.pi, 61)
+    scale = 10 ** np.floor(np.log10(max(0.2 * np.ptp(points, axis=0).max() / semi_axes.max(), 1)))
+    rings = points[rows, :, None] + scale * (directions * semi_axes[:, None]) @ [np.cos(angles), np.sin(angles)]
+    lines = axes.plot(rings[:, 0].T, rings[:, 1].T, color="C3", linewidth=0.8)
+    lines[0].set_label(f"3 sigma, times {scale:,.0f}" if scale > 1 else "3 sigma")
+
+
 def _draw_path(axes: "Axes", fixes: Fixes) -> None:
     points = fixes.positions[fixes.good] / 1e3
     across, up = np.sort(np.argsort(np.ptp(points, axis=0))[1:]) if len(points) else (0, 1)
     axes.plot(points[:, across], points[:, up], ".", markersize=3, label="fixes")
+    if len(points):
+        plane = [across, up]
+        _draw_ellipses(axes, points[:, plane], fixes.covariances[fixes.good][:, plane][:, :, plane] / 1e6)
     axes.plot(points[:1, across], points[:1, up], "o", color="C1", label="first")
     axes.plot(0, 0, "k+", markersize=10, label=fixes.center)
     axes.set(xlabel=f"ICRF {'xyz'[across]}, km", ylabel=f"ICRF {'xyz'[up]}, km")
@@ -72,7 +88,9 @@ def plot_fixes(fixes: Fixes, truth: Trajectory | None, path: PathLike | None) ->
     _draw_components(panels["components"], fixes, time, errors)
     panels["components"].sharex(panels["accuracy"])
     panels["components"].set_xlabel(label)
+    panels["path"].legend(loc="upper left", fontsize=9)
     for axes in panels.values():
         axes.grid(alpha=0.3)
+    for axes in (panels["accuracy"], panels["components"]):
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, fontsize=9, frameon=False, borderaxespad=0)
     return finish(figure, path)

@@ -43,8 +43,9 @@ def _truth(path: Path, center: str, environment: Environment) -> Trajectory:
     return Trajectory.load(path, center=center if detect(path) == "orbit-csv" else None, environment=environment)
 
 
-def _rms_km(vectors: Floats) -> str:
-    return f"{np.sqrt(np.mean(np.sum(vectors**2, axis=1))) / 1e3:.6g} km RMS"
+def _typical(vectors: Floats) -> str:
+    lengths = np.linalg.norm(vectors, axis=1) / 1e3
+    return f"{np.sqrt(np.mean(lengths**2)):.6g} km RMS, {np.median(lengths):.6g} km median"
 
 
 def _summarize(fixes: Fixes, errors: Floats | None) -> None:
@@ -54,9 +55,9 @@ def _summarize(fixes: Fixes, errors: Floats | None) -> None:
         last = np.flatnonzero(good)[-1]
         print(f"last      {fixes.epochs[last]}")
         print(f"position  {' '.join(f'{x / 1e3:.3f}' for x in fixes.positions[last])} km")
-        print(f"sigma     {_rms_km(fixes.sigma[good])}")
+        print(f"sigma     {_typical(fixes.sigma[good])}")
         if errors is not None:
-            print(f"error     {_rms_km(errors[good])}")
+            print(f"error     {_typical(errors[good])}")
     for label, reasons, words in (
         ("flagged", fixes.flags, "{}"),
         ("left out", fixes.misidentified, "{}, misidentified"),

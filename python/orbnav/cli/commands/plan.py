@@ -13,8 +13,8 @@ from orbnav.celestial.planning import BRIGHT_BODIES, SUN_EXCLUSION
 from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.errors import InputError
 from orbnav.formats.detect import detect
-from orbnav.formats.sightings_csv import ARCSEC
 from orbnav.propagation import Trajectory
+from orbnav.quantities import ARCSECOND
 from orbnav.scenario import Scenario
 
 _SPANS_SHOWN = 20
@@ -61,7 +61,7 @@ def _summarize(found: Plan) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     check_outputs(arguments, arguments.trajectory, "output", "plot")
-    sigma = checks.within("--sigma-arcsec", arguments.sigma_arcsec, 1e-9, 2e5) * ARCSEC
+    sigma = checks.within("--sigma-arcsec", arguments.sigma_arcsec, 1e-9, 2e5) * ARCSECOND
     exclusion = math.radians(checks.within("--sun-exclusion-deg", arguments.sun_exclusion_deg, 0, 180))
     trajectory = _trajectory(arguments.trajectory, arguments.center)
     found = plan(trajectory, sigma, arguments.bodies.split(","), count=arguments.count, sun_exclusion=exclusion)
