@@ -122,7 +122,7 @@ class Dispersion:
         floor = (_THINNEST**2 + _THINNEST_PART**2 * length) * np.eye(3)
         whiten = np.linalg.inv(np.linalg.cholesky(claimed[known] + floor))
         ratios = np.sqrt(abs(np.linalg.eigvalsh(whiten @ (found[known] + floor) @ whiten.mT)))
-        gaps = np.full(len(known), np.nan)
+        gaps = np.full(len(claimed), np.nan)
         gaps[known] = abs(ratios - 1).max(axis=1)
         return gaps
 

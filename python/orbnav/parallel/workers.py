@@ -29,10 +29,10 @@ class Workers:
         """Return what to pass to every chunk in place of `value`, so that a cluster is sent it only once."""
         if self._client is None:
             return value
-        import cloudpickle
+        from distributed.protocol.pickle import dumps  # it also takes lambdas and closures
 
         # A task, unlike scattered data, is made again when the workers that held it are lost.
-        return self._client.submit(pickle.loads, cloudpickle.dumps(value), pure=False)
+        return self._client.submit(pickle.loads, dumps(value), pure=False)
 
 
 @contextmanager

@@ -41,7 +41,7 @@ def _length_unit(lengths: list[Floats]) -> tuple[float, str]:
 def _draw_cloud(axes: "Axes", dispersion: Dispersion) -> None:
     members, ellipses = final_cloud(dispersion)
     metres, unit = _length_unit([members, *ellipses.values()])
-    axes.scatter(*members.T / metres, s=3, color="0.55", linewidths=0)
+    axes.scatter(members[:, 0] / metres, members[:, 1] / metres, s=3, color="0.55", linewidths=0)
     for method, ellipse in ellipses.items():
         axes.plot(*ellipse.T / metres, _DASHES[method], color=_COLOURS[method], linewidth=1.2)
     title = "Members and 3-sigma ellipses at the end" if len(members) else "3-sigma ellipses at the end"
