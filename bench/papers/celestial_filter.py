@@ -40,7 +40,7 @@ def transfer(runs=4) -> Iterator[Row]:
         for method, results in zip(FILTERS, zip(*flights, strict=True), strict=True):
             errors = np.concatenate([error[times > SETTLED, :3] for times, error, _ in results])
             spread = np.concatenate([covariances[times > SETTLED, :3, :3] for times, _, covariances in results])
-            note = f"its covariance gives {np.sqrt(np.trace(spread.mean(axis=0))) / 1e3:.2f}; the paper's is of single fixes"
+            note = f"its covariance gives {np.sqrt(np.trace(spread.mean(axis=0))) / 1e3:.2f}; the paper has fixes alone"
             yield Row(f"{name}: {method}", 20.11, rms(np.linalg.norm(errors, axis=1)) / 1e3, (0, 2), note)
 
 
