@@ -9,6 +9,8 @@
 namespace orbnav {
 namespace {
 
+constexpr const char* kRunsAway = "the orbit runs away";  // beyond a light year, or towards the speed of light
+
 void record(const Observations& observations, const Look& look, std::span<const State> columns, bool partials,
             Pass& pass) {
   Slopes slopes;
@@ -46,6 +48,7 @@ Pass run_pass(const Model& model, const Observations& observations, const PassRe
         timer.tick();
         const std::span<const State> columns = fleet.at(look.time);
         if (columns.empty()) throw IntegrationError(kHitsSurface);
+        if (!(norm(columns[0].position) < 1e16 && norm(columns[0].velocity) < 1e7)) throw IntegrationError(kRunsAway);
         record(observations, look, columns, request.partials, pass);
       }
     } catch (const IntegrationError& error) {

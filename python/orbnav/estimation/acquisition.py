@@ -5,7 +5,8 @@ measurements to a tenth of the geometry, so every fit is nearly linear. The inte
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from orbnav.estimation.descent import descend, moved
 from orbnav.estimation.editing import edited_fit
 from orbnav.estimation.initial import first_orbits
 from orbnav.estimation.linear import LinearFit
+from orbnav.estimation.phasing import rephased_orbits
 from orbnav.estimation.problem import Problem, Trial, Window
 from orbnav.estimation.progress import Log, Settings, rms
 from orbnav.estimation.unknowns import Prior
 
 # Shares of the geometry: a miss that ends a window, a step that needs no check, and the miss of a right orbit.
 _PREDICTED, _LINEAR, _EXPLAINED = 0.1, 3e-3, 1e-3
+_STAGE = "growing the arc"
 _FIRST_ROWS, _MORE_ROWS = 12, 6
 _PER_WINDOW, _AT_WHOLE_ARC = 8, 25
 _FAR_LIGHT = 0.2  # s: a light time that is off by more is put right at once
@@ -60,52 +63,55 @@ class _Growth:
         linear = edited_fit(problem, trial, rows, self.prior, self.settings.reject_sigma, (spreads, damping))
         return linear, linear.damped_step(spreads, damping), spreads
 
-    def _fit(self, vector: Floats, window: Window, iterations: int) -> Floats:
+    def _fit(self, vector: Floats, window: Window, iterations: int) -> Trial:
         problem, rows = self.problem, self.problem.inside(window)
         trial = self.linearize(vector, window)
-        for _ in range(min(iterations, self.last_iteration - len(self.log.history)) * (not trial.failure)):
+        for _ in range(0 if trial.failure else min(iterations, self.last_iteration - len(self.log.history))):
             self.sloped = trial if len(rows) == len(problem.sigmas) else None
             linear, step, spreads = self._linear(trial, rows)
             whitened, changes = trial.residuals[rows] / problem.sigmas[rows], np.zeros(len(problem.sigmas))
             changes[rows] = linear.design @ step
-            small = (
-                problem.misses(trial, changes)[rows].max() < _LINEAR
-                and abs(step / problem.spreads(vector, 1))[:6].max() < _LINEAR
-            )
-            if small or linear.gain(step) < len(step):
-                self.log.record("growing the arc", whitened, step)
-                return moved(problem, trial.vector, step)
-            better = descend(problem, linear, step, spreads, lambda there: self.linearize(there, window))
-            self.log.record("growing the arc", whitened, better[1] if better else 0 * step)
+            reach = max(np.quantile(problem.misses(trial, changes)[rows], 0.95), problem.stride(vector, step))
+            if reach < _LINEAR or linear.gain(step) < len(step):
+                self.log.record(_STAGE, whitened, step)
+                vector = moved(problem, trial.vector, step, window.origin)
+                return replace(trial, vector=vector, residuals=trial.residuals - changes)
+            better = descend(problem, linear, step, spreads, lambda there: self.linearize(there, window), window.origin)
+            self.log.record(_STAGE, whitened, better[1] if better else 0 * step)
             if better is None:
                 break
             trial = better[0]
-        return trial.vector
+        return trial
+
+    def _next_window(self, trial: Trial, origin: float, count: int) -> Window | None:
+        """The window after one of `count` measurements; None if the orbit is lost, or ends before any more."""
+        away = abs(self.problem.times - origin)
+        order = np.argsort(away, kind="stable")
+        misses = self.problem.unexplained(trial)[order]
+        if count and not np.median(misses[:count]) < _PREDICTED:
+            return None
+        # A window ends where two of six measurements in a row are missed: one alone may be an outlier.
+        missed = np.flatnonzero(misses[count:] > _PREDICTED) + count
+        end = next(iter(missed[:-1][np.diff(missed) < 6]), len(order))
+        least = count + max(_MORE_ROWS, count // 8) if count else _FIRST_ROWS
+        wanted = min(max(end, least), int(np.isfinite(misses).cumprod().sum()))
+        return Window(origin, float(away[order[wanted - 1]])) if wanted > count else None
 
     def run(self, vector: Floats, origin: float) -> Trial:
         """Return the best orbit found, against all the tracking."""
-        problem, whole, count = self.problem, Window(origin), 0
+        problem, count = self.problem, 0
         problem.suit(vector)
         while True:
-            trial = problem.trial(vector, whole, rough=True)
+            trial = problem.trial(vector, Window(origin), rough=True)
             if problem.retime(trial, _FAR_LIGHT):
-                trial = problem.trial(vector, whole, rough=True)
-            away = abs(problem.times - origin)
-            order = np.argsort(away, kind="stable")
-            misses = problem.unexplained(trial)[order]
-            lost = count and not np.median(misses[:count]) < _PREDICTED
-            if lost or count == len(order) or len(self.log.history) >= self.last_iteration:
+                trial = problem.trial(vector, Window(origin), rough=True)
+            window = self._next_window(trial, origin, count)
+            if window is None or len(self.log.history) >= self.last_iteration:
                 return trial
-            # A window ends where two of six measurements in a row are missed: one alone may be an outlier.
-            missed = np.flatnonzero(misses[count:] > _PREDICTED) + count
-            ends = [*missed[:-1][np.diff(missed) < 6][:1], len(order)]
-            least = count + max(_MORE_ROWS, count // 8) if count else _FIRST_ROWS
-            wanted = min(max(ends[0], least), int(np.isfinite(misses).cumprod().sum()))
-            if wanted <= count:
-                return trial
-            window = Window(origin, float(away[order[wanted - 1]]))
             count = len(problem.inside(window))
-            vector = self._fit(vector, window, _AT_WHOLE_ARC if count == len(order) else _PER_WINDOW)
+            if count == len(problem.sigmas):
+                return self._fit(vector, Window(origin), _AT_WHOLE_ARC)
+            vector = self._fit(vector, window, _PER_WINDOW).vector
 
 
 def _miss(problem: Problem, trial: Trial) -> float:
@@ -116,7 +122,7 @@ def _miss(problem: Problem, trial: Trial) -> float:
 def acquire(
     problem: Problem, guess: Floats | None, prior: Prior, linearize: Linearize, settings: Settings, log: Log
 ) -> Start:
-    """Return the best start: from the guess if that leads to an orbit that explains the tracking, else from the data."""
+    """Return the best start: the guess's, if it leads to an orbit that explains the tracking, or else the data's."""
     best = from_guess = None
     if guess is not None:
         growth = _Growth(problem, linearize, prior, settings, log)
@@ -126,14 +132,13 @@ def acquire(
             problem.retime(trial)
             return best
     loose, source = prior.without_state(), ""
-    for how, origin, state in first_orbits(problem):
+    for how, origin, state in chain(first_orbits(problem), () if guess is None else rephased_orbits(problem, guess)):
         growth = _Growth(problem, linearize, loose, settings, log)
         trial = growth.run(problem.unknowns.vector(state), origin)
         miss = _miss(problem, trial)
         repeated = best is not None and miss < np.inf and 0.9 * best.miss <= miss <= 1.1 * best.miss
-        if (best is None or miss < best.miss / 2) and (
-            vector := problem.carried(trial.vector, origin, 0.0)
-        ) is not None:
+        vector = problem.carried(trial.vector, origin, 0.0) if best is None or miss < best.miss / 2 else None
+        if vector is not None:
             best, source = Start(vector, loose, miss, None, growth.last_iteration), how
         if repeated or (best is not None and best.miss < _EXPLAINED):
             break
@@ -145,9 +150,9 @@ def acquire(
     if best is not from_guess:
         dropped = "; the prior of the state is not used" * (len(loose.rows) < len(prior.rows))
         if guess is None:
-            log.notes.append(f"the fit started from the data, by {source}{dropped}")
+            log.notes.append(f"the fit started from {source}{dropped}")
         else:
-            log.warnings.append(f"the first guess led nowhere, so the fit started from the data, by {source}{dropped}")
+            log.warnings.append(f"the first guess led nowhere, so the fit started from {source}{dropped}")
     problem.suit(best.vector)
     problem.retime(problem.trial(best.vector, Window(), rough=True))
     return best

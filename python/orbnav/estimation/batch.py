@@ -19,7 +19,8 @@ from orbnav.estimation.problem import Problem, Trial, Window, triangular
 from orbnav.estimation.progress import Log, Settings, Solution, out_of_iterations
 
 _WHOLE = Window()
-_SETTLED = 0.1  # sigmas: a step below this is the last
+# Steps, in sigmas: one lost in rounding, one that is negligible, and one that rough slopes get right.
+_NOISE, _SETTLED, _TRUSTED = 1e-3, 0.1, 10.0
 # Shares of the state: the reach of close sigma points and of any, and a move that leaves the slopes as they are.
 _CLOSE, _FARTHEST, _SAME_SLOPES = 1e-6, 1e-3, 1e-5
 
@@ -50,7 +51,7 @@ def unreached(problem: Problem, trial: Trial) -> Solution:
     return Solution(trial.vector, nothing, trial.residuals, np.zeros(len(trial.residuals), bool), trouble)
 
 
-def solution_of(problem: Problem, linear: LinearFit, step: Floats, trouble: str = "") -> Solution:
+def _solution_of(problem: Problem, linear: LinearFit, step: Floats, trouble: str = "") -> Solution:
     """Return the solution after a last step, which is short enough to be linear."""
     vector = moved(problem, linear.trial.vector, step)
     return Solution(vector, linear.root(), linear.remaining(step), linear.weights == 0, trouble, linear.undetermined())
@@ -70,42 +71,48 @@ class _Refinement:
         rough, close = None, linearizer(problem, self.settings.method)
         if self.settings.method == "unscented-batch" and not (earlier := earlier or close(vector, _WHOLE)).failure:
             root = triangular(self._linear(replace(trial, slopes=earlier.slopes)).root())
-            width = float(abs(root[:6].T / problem.spreads(vector, 1.0)[:6]).max())
+            width = problem.stride(vector, root)
             if _CLOSE / 1e4 < width < 10 * _FARTHEST:  # beyond these, the second differences are noise or nonsense
                 rough = problem.by_sigma_points(vector, _WHOLE, True, root, min(math.sqrt(3), _FARTHEST / width))
-        if rough is None or rough.failure:
+        # Where the transform's mean is a sigma from its centre, it would lead to a state whose own orbit does not fit.
+        if rough is None or rough.shift is None or not (abs(rough.shift) < problem.sigmas).all():
             rough = close(vector, _WHOLE)
         return rough if rough.failure else replace(rough, residuals=trial.residuals)
+
+    def _is_last(self, linear: LinearFit, step: Floats, variance: float) -> bool:
+        """Whether a step is so short that its second order and the slopes' errors are negligible.
+
+        However small against its sigma, it must also leave the state where the covariance was found.
+        """
+        problem, trial, gain = self.problem, linear.trial, linear.gain(step) / variance
+        if gain > _TRUSTED**2 or problem.stride(trial.vector, step) > _SAME_SLOPES:
+            return gain < _NOISE**2
+        changes = linear.design @ step
+        second_order = changes * linear.weights * problem.misses(trial, changes)
+        return bool(np.linalg.norm(second_order) < _SETTLED * math.sqrt(variance))
 
     def run(self, start: Start, log: Log) -> Solution:
         problem, settings = self.problem, self.settings
         trial = problem.trial(start.vector, _WHOLE, rough=False)
         if not trial.failure:
             trial = self._sloped(trial, start.sloped)
-        sloped_at = trial.vector
         while not trial.failure:
             linear = self._linear(trial)
-            step, used = linear.step(), linear.weights > 0
-            whitened = (trial.residuals * linear.weights)[used]
+            step, whitened = linear.step(), (trial.residuals * linear.weights)[linear.weights > 0]
             if len(log.history) >= start.last_iteration:
-                return solution_of(problem, linear, 0 * step, out_of_iterations(settings))
+                return _solution_of(problem, linear, 0 * step, out_of_iterations(settings))
             # Large residuals widen the true uncertainty beyond the formal one.
-            variance = max(1.0, whitened @ whitened / max(len(whitened), 1))
-            if linear.gain(step) < _SETTLED**2 * variance:
+            variance = max(1.0, (whitened @ whitened - linear.gain(step)) / max(len(whitened), 1))
+            if self._is_last(linear, step, variance):
                 log.record(settings.method, whitened, step)
-                return solution_of(problem, linear, step)
+                return _solution_of(problem, linear, step)
             spreads = problem.spreads(trial.vector, _FARTHEST)
             better = descend(problem, linear, step, spreads, lambda there: problem.trial(there, _WHOLE, rough=False))
             log.record(settings.method, whitened, better[1] if better else 0 * step)
             if better is None:  # within the uncertainty, that is the noise of the integration
                 stuck = "no step lowers the residuals any further: check the first guess, or tighten the integration"
-                return solution_of(problem, linear, 0 * step, stuck * (linear.gain(step) > len(step) * variance))
-            if (abs(better[0].vector - sloped_at) / problem.spreads(sloped_at, _SAME_SLOPES))[
-                :6
-            ].max() < 1 and np.array_equal(better[1], step):
-                trial = replace(trial, vector=better[0].vector, residuals=better[0].residuals)
-            else:
-                trial, sloped_at = self._sloped(better[0], trial), better[0].vector
+                return _solution_of(problem, linear, 0 * step, stuck * (linear.gain(step) > len(step) * variance))
+            trial = self._sloped(better[0], trial)
         return unreached(problem, trial)
 
 

@@ -11,13 +11,12 @@ from orbnav.estimation.problem import Problem, Trial
 
 _TRIES = 8
 _SHRINK = 4.0
+_LINEAR = 1e-7  # a share of the state
+_FAR = 1.0  # rad of a circular orbit
 
 
-def moved(problem: Problem, vector: Floats, step: Floats) -> Floats:
-    """Return vector + step, with the speed set so that the orbit's energy changes as the linear model expects.
-
-    The energy sets the period, so its second-order change would otherwise grow along the track without bound.
-    """
+def _with_linear_energy(problem: Problem, vector: Floats, step: Floats) -> Floats:
+    """The energy sets the period, so its second-order change would grow along the track without bound."""
     r, v, result = vector[:3], vector[3:6], vector + step
     radius, speed = problem.sizes(vector)[0], math.hypot(*result[3:6])
     energy = v @ v / 2 - problem.gm / radius + v @ step[3:6] + problem.gm * (r @ step[:3]) / radius**3
@@ -27,13 +26,41 @@ def moved(problem: Problem, vector: Floats, step: Floats) -> Floats:
     return result
 
 
+def _taken_at(problem: Problem, vector: Floats, step: Floats, origin: float, time: float) -> Floats | None:
+    share = _LINEAR / problem.stride(vector, step)
+    there, beside = (problem.carried(start, origin, time) for start in (vector, vector + share * step))
+    if there is None or beside is None:
+        return None
+    return problem.carried(_with_linear_energy(problem, there, (beside - there) / share), time, origin)
+
+
+def moved(problem: Problem, vector: Floats, step: Floats, origin: float = 0.0) -> Floats:
+    """Return vector + step, bent in the second order so that the measurements change as the linear model expects.
+
+    The speed is set for the energy to change linearly. And where the tracking lies far from `origin`, the vector's
+    time, the step is taken at the nearest measurement: what is straight there is a curve here.
+    """
+    radius, speed = problem.sizes(vector)
+    nearest = float(problem.times[abs(problem.times - origin).argmin()])
+    if abs(nearest - origin) > _FAR * radius / speed and problem.stride(vector, step) > 100 * _LINEAR:
+        bent = _taken_at(problem, vector, step, origin, nearest)
+        if bent is not None:
+            return bent
+    return _with_linear_energy(problem, vector, step)
+
+
 def descend(
-    problem: Problem, linear: LinearFit, step: Floats, spreads: Floats, attempt: Callable[[Floats], Trial]
+    problem: Problem,
+    linear: LinearFit,
+    step: Floats,
+    spreads: Floats,
+    attempt: Callable[[Floats], Trial],
+    origin: float = 0.0,
 ) -> tuple[Trial, Floats] | None:
     """Try a step, then shorter ones in a shrinking trust region. Return the first better trial and its step."""
     cost = linear.cost(linear.trial)
     for _ in range(_TRIES):
-        trial = attempt(moved(problem, linear.trial.vector, step))
+        trial = attempt(moved(problem, linear.trial.vector, step, origin))
         if not trial.failure and linear.cost(trial) < cost:
             return trial, step
         step = linear.damped_step(spreads, 0.0, float(np.linalg.norm(step / spreads)) / _SHRINK)

@@ -159,4 +159,4 @@ class Filter:
 
     def __repr__(self) -> str:
         spread = np.linalg.norm(self._root[:3])
-        return f"<Filter ({self._method}) about {self._dynamics.orbit.center} at {self.epoch}: position sigma {spread:.3g} m>"
+        return f"<Filter ({self._method}) at {self.epoch}: position sigma {spread:.3g} m>"

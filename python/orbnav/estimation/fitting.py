@@ -160,9 +160,7 @@ def fit(
     unknowns, log = problem.unknowns, Log()
     prior = Prior(unknowns.vector(problem.dynamics.orbit.state), unknowns.prior_rows(prior_sigma, prior_covariance))
     if len(tracking) + len((prior if guess else prior.without_state()).rows) < unknowns.size:
-        raise InputError(
-            f"too few measurements: {len(tracking)} cannot determine {unknowns.size} unknowns, so add tracking or a prior"
-        )
+        raise InputError(f"too few measurements: {len(tracking)} for {unknowns.size} unknowns; add tracking or a prior")
     if textbook:
         return _result(problem, _by_textbook(problem, prior, settings, log), settings, log)
     return _result(problem, _safeguarded(problem, prior, guess is not None, settings, log), settings, log)

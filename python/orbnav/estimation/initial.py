@@ -24,7 +24,7 @@ _CHECKS = 7  # points of an arc that judge an orbit
 _GRID = 28
 _ROOTS = 2
 
-# How it was found, its time and its state.
+# Where it comes from, its time and its state.
 FirstOrbit = tuple[str, float, Floats]
 
 
@@ -124,6 +124,10 @@ def _from_positions(times: Floats, positions: Floats, gm: float) -> Iterator[Fir
         return
     radian = np.sqrt(erfa.pm(positions) ** 3 / gm)
     ends = np.searchsorted(times, times + _WIDEST_ARC * radian, "right")
+    # An eccentric orbit turns faster than that near its periapsis. Positions a moment apart differ mostly by noise.
+    turns = erfa.sepp(positions[1:], positions[:-1])
+    swept = np.append(0.0, np.minimum(turns, 3 * np.diff(times) / np.minimum(radian[1:], radian[:-1])).cumsum())
+    ends = np.minimum(ends, np.searchsorted(swept, swept + 2 * _WIDEST_ARC, "right"))
     sparse = not (times[ends - 1] > times).any()
     if sparse:
         ends = np.minimum(np.searchsorted(times, times, "right") + 1, len(times))
@@ -138,7 +142,7 @@ def _from_positions(times: Floats, positions: Floats, gm: float) -> Iterator[Fir
                     found.append((np.median(erfa.pm(misses)), first, [*positions[first], *velocity]))
         if found:
             _, first, state = min(found)
-            yield "Lambert's problem on two positions", float(times[first]), np.array(state)
+            yield "the data, by Lambert's problem on two positions", float(times[first]), np.array(state)
 
 
 def _through(lines: _Lines, logs: Floats, gm: float, surface: float) -> tuple[Floats, Floats]:
@@ -184,7 +188,7 @@ def _from_lines(lines: _Lines, gm: float, surface: float) -> Iterator[FirstOrbit
     for _ in range(_ROOTS):
         remaining = np.where(taken, np.inf, costs.min(axis=1))
         if remaining[best := int(remaining.argmin())] < 0.1:
-            yield "Gooding's method on directions", float(lines.times[0]), states[best]
+            yield "the data, by Gooding's method on directions", float(lines.times[0]), states[best]
             taken |= erfa.pm(states[:, :3] - states[best, :3]) < 0.05 * erfa.pm(states[best, :3])
 
 

@@ -133,6 +133,10 @@ class Problem:
         lever = np.where(is_angle, trial.distances, 1.0) / np.clip(trial.distances, 1.0, radius)
         return abs(differences) * np.where(self.codes == RANGE_RATE, 1 / speed, lever)
 
+    def stride(self, vector: Floats, change: Floats) -> float:
+        """Return the largest change of the state, as a share of its size; `change` may be a matrix of columns."""
+        return float(abs(change[:6].T / self.spreads(vector, 1.0)[:6]).max())
+
     def unexplained(self, trial: Trial) -> Floats:
         """Return the misses of a trial's residuals, beyond what noise explains; infinite where it does not reach."""
         misses = self.misses(trial, np.maximum(abs(trial.residuals) - 3 * self.sigmas, 0))

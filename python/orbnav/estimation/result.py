@@ -77,7 +77,8 @@ class Residuals:
         write_csv(path, columns)
 
     def __repr__(self) -> str:
-        return f"<Residuals: {self.used.sum()} used, {self.rejected.sum()} rejected, RMS {rms(self.normalized[self.used]):.3g} sigma>"
+        counts = f"{self.used.sum()} used, {self.rejected.sum()} rejected"
+        return f"<Residuals: {counts}, RMS {rms(self.normalized[self.used]):.3g} sigma>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +86,7 @@ class Estimates:
     """A filter's or a smoother's estimates, `elapsed` (N,) seconds from `epoch`.
 
     `states` (N, 6), `parameters` and `covariances` (N, n, n) are as in a Fit. There is one after the measurements of
-    each time, one at the epoch and, with process noise, more across the gaps.
+    each time and, with process noise, more across the gaps.
     """
 
     epoch: Epoch
@@ -122,7 +123,7 @@ class Fit:
     """An orbit determined from tracking.
 
     `status` is "converged"; "poor-fit", if the residuals are far above their sigmas; "unobservable"; or "failed".
-    `message` says why it stopped, and `notes` what else happened. Whatever the status, `orbit` (ICRF) is the best found.
+    `message` says why it stopped, and `notes` what else happened. `orbit` (ICRF) is always the best found.
 
     `parameters` and their `sigmas` are in the units that their names state. `covariance` is formal, in SI units and
     radians: position, velocity, then the parameters. `forces` have the fitted values. After a sequential method,

@@ -10,9 +10,9 @@ from orbnav._core import estimation as core
 from orbnav.checks import Floats
 from orbnav.errors import InputError
 from orbnav.estimation.acquisition import Start
-from orbnav.estimation.batch import linearizer, solution_of, unreached
-from orbnav.estimation.editing import edited_fit, limits_of
-from orbnav.estimation.problem import Problem, Trial, Window
+from orbnav.estimation.batch import refine, unreached
+from orbnav.estimation.editing import limits_of
+from orbnav.estimation.problem import Problem, Window
 from orbnav.estimation.progress import Log, Settings, Solution, out_of_iterations, rms
 from orbnav.estimation.textbook import ALPHA, has_settled
 from orbnav.estimation.unknowns import Prior
@@ -41,6 +41,12 @@ class Estimate:
     vector: Floats
     root: Floats
 
+    @staticmethod
+    def among(estimates: "core.Estimates", place: int) -> "Estimate":
+        """Return one of the core's estimates."""
+        times, vectors, roots = estimates
+        return Estimate(times[place], vectors[place], roots[place])
+
     def informed(self, prior: Prior) -> "Estimate":
         """Return the estimate merged with independent knowledge: the two-filter formula, in square-root form."""
         size = len(self.vector)
@@ -55,26 +61,31 @@ class _LostError(Exception):
 
 
 class _Sweeper:
-    """Runs one kind of filter over parts of the tracking."""
+    """Runs one kind of filter over parts of the tracking.
 
-    def __init__(self, problem: Problem, settings: Settings, gate: float | None) -> None:
-        self.problem, self.sigmas = problem, problem.sigmas
-        alpha = ALPHA if settings.textbook else None
+    With `bridging`, an estimate crosses the stretch between the epoch and the tracking on its own orbit, and its
+    covariance by the transition matrix: there a widened covariance would be too curved for sigma points.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings, gate: float | None, bridging: bool) -> None:
+        self.problem, self.sigmas, self.bridging = problem, problem.sigmas, bridging
+        indices, noise = problem.unknowns.indices, settings.process_noise
         self.options = core.KalmanOptions(
-            problem.unknowns.indices, settings.method != "ekf", alpha, settings.process_noise, gate
+            indices, settings.method != "ekf", ALPHA if settings.textbook else None, noise, gate
         )
-        times = problem.geometry.times
-        self.first_time, self.last_time = min(times.min(), 0.0), max(times.max(), 0.0)
+        self.linear = core.KalmanOptions(indices, False, None, noise, None)
+        self.times = times = np.sort(problem.geometry.times)
+        self.first_time, self.last_time = (times[0], times[-1]) if bridging else (min(times[0], 0), max(times[-1], 0))
         self.before, self.after = range(int((times < 0).sum())), range(int((times < 0).sum()), len(times))
         self.innovations = np.full((len(problem.sigmas), 3), np.nan)
 
-    def sweep(self, start: Estimate, looks: range, end: float, smooth: bool = False) -> "tuple[core.Estimates, ...]":
+    def _sweep(self, start: Estimate, looks: range, end: float, smooth: bool = False) -> "tuple[core.Estimates, ...]":
         problem = self.problem
         filtered, smoothed, innovations, failure, notices = core.run_sweep(
             problem.dynamics.model,
             problem.observations,
             problem.precise,
-            self.options,
+            self.linear if self.bridging and not looks else self.options,
             start.time,
             start.vector,
             start.root,
@@ -91,11 +102,14 @@ class _Sweeper:
             raise _LostError(failure)
         return filtered, smoothed
 
+    def moved(self, start: Estimate, end: float) -> Estimate:
+        return start if start.time == end else Estimate.among(self._sweep(start, range(0), end)[0], -1)
+
     def through(self, start: Estimate, looks: range, end: float) -> Estimate:
-        if not looks and start.time == end:
-            return start
-        times, vectors, roots = self.sweep(start, looks, end)[0]
-        return Estimate(times[-1], vectors[-1], roots[-1])
+        if looks:
+            first, last = self.times[[looks[0], looks[-1]][:: -1 if end < start.time else 1]]
+            start = Estimate.among(self._sweep(self.moved(start, first), looks, last)[0], -1)
+        return self.moved(start, end)
 
     def whitened(self) -> Floats:
         """The innovations that were used, in their own sigmas."""
@@ -103,20 +117,27 @@ class _Sweeper:
         return (values / sigmas)[used == 1]
 
     def widened(self, estimate: Estimate) -> Estimate:
-        width = abs(estimate.root[:6].T / self.problem.spreads(estimate.vector, 1.0)[:6]).max()
+        width = self.problem.stride(estimate.vector, estimate.root)
         return replace(estimate, root=estimate.root * np.clip(_WIDEST / width, _LEAST_WIDENED, _MOST_WIDENED))
+
+    def opening(self, estimate: Estimate) -> Estimate:
+        """An estimate from all the tracking, made ready to start a forward pass."""
+        return self.widened(self.moved(estimate, self.first_time))
 
     def smoothed(self, start: Estimate) -> Solution:
         """Filter all the tracking in order of time, and smooth it."""
         problem, geometry = self.problem, self.problem.geometry
-        first = self.through(start, range(0), self.first_time)
-        filtered, smoothed = self.sweep(first, range(self.after.stop), self.last_time, smooth=True)
-        times, vectors, roots = smoothed
+        first = self.moved(start, self.first_time)
+        filtered, smoothed = self._sweep(first, range(self.after.stop), self.last_time, smooth=True)
+        times, vectors, _ = smoothed
         at_looks = vectors[np.searchsorted(times, geometry.times)]
         residuals = problem.observations.residuals(geometry.in_core_order(at_looks[:, :6]))[0]
         residuals -= problem.biases(at_looks[geometry.look_of_row])
-        epoch, rejected = np.searchsorted(times, 0.0), self.innovations[:, 2] == 0
-        return Solution(vectors[epoch], roots[epoch], residuals, rejected, filtered=filtered, smoothed=smoothed)
+        at_epoch, rejected = (
+            self.moved(Estimate.among(smoothed, int(abs(times).argmin())), 0.0),
+            self.innovations[:, 2] == 0,
+        )
+        return Solution(at_epoch.vector, at_epoch.root, residuals, rejected, filtered=filtered, smoothed=smoothed)
 
 
 def _lost(problem: Problem, vector: Floats, error: _LostError) -> Solution:
@@ -124,25 +145,24 @@ def _lost(problem: Problem, vector: Floats, error: _LostError) -> Solution:
     return unreached(problem, replace(trial, failure=f"the filter lost the orbit ({error})"))
 
 
-def _seeded(problem: Problem, start: Start, settings: Settings) -> Solution:
-    """One linear batch step from a start: it gives the filters a covariance that suits the tracking."""
-    trial: Trial = linearizer(problem, "least-squares")(start.vector, _WHOLE)
-    if trial.failure:
-        return unreached(problem, trial)
-    linear = edited_fit(problem, trial, problem.inside(_WHOLE), start.prior, settings.reject_sigma)
-    seed = solution_of(problem, linear, linear.step())
-    if settings.process_noise.any():  # the orbit wanders, and a fit without that is further off than it says
-        return replace(seed, root=seed.root * max(1.0, rms((seed.residuals * linear.weights)[~seed.rejected])))
+def _seeded(problem: Problem, start: Start, settings: Settings, log: Log) -> Solution:
+    """Least squares gives the filters a covariance that suits the tracking."""
+    seed = refine(problem, start, replace(settings, method="least-squares"), log)
+    if settings.process_noise.any() and not _is_hopeless(seed):  # it is then further off than it says
+        return replace(seed, root=seed.root * max(1.0, rms((seed.residuals / problem.sigmas)[~seed.rejected])))
     return seed
 
 
 def _is_hopeless(seed: Solution) -> bool:
-    return bool(seed.trouble) or (seed.undetermined is not None and bool(seed.undetermined.any()))
+    return seed.undetermined is None or bool(seed.undetermined.any())
 
 
-def _filtered(sweeper: _Sweeper, start: Estimate, settings: Settings, log: Log) -> Solution:
+def _filtered(sweeper: _Sweeper, start: Estimate, prior: Prior | None, settings: Settings, log: Log) -> Solution:
+    """With a `prior` apart from it, `start` is a batch estimate, to be widened."""
     try:
-        solution = sweeper.smoothed(start)
+        solution = sweeper.smoothed(
+            start if prior is None else sweeper.moved(sweeper.opening(start), 0.0).informed(prior)
+        )
     except _LostError as error:
         return _lost(sweeper.problem, start.vector, error)
     log.record(settings.method, sweeper.whitened(), solution.vector - start.vector)
@@ -157,8 +177,8 @@ def filter_from_prior(problem: Problem, prior: Prior, settings: Settings, log: L
     if problem.geometry.travels.any():
         problem.suit(prior.mean)
         problem.retime(problem.trial(prior.mean, _WHOLE, rough=True), 0.2)
-    sweeper = _Sweeper(problem, settings, settings.reject_sigma)
-    solution = _filtered(sweeper, Estimate(0.0, prior.mean, prior.root()), settings, log)
+    sweeper = _Sweeper(problem, settings, settings.reject_sigma, bridging=False)
+    solution = _filtered(sweeper, Estimate(0.0, prior.mean, prior.root()), None, settings, log)
     if solution.trouble:
         return solution, False
     used = ~solution.rejected
@@ -168,12 +188,11 @@ def filter_from_prior(problem: Problem, prior: Prior, settings: Settings, log: L
 
 def filter_from_start(problem: Problem, start: Start, settings: Settings, log: Log) -> Solution:
     """Run the EKF or the UKF from a batch estimate whose covariance is widened until it tells next to nothing."""
-    seed = _seeded(problem, start, settings)
+    seed = _seeded(problem, start, settings, log)
     if _is_hopeless(seed):
         return seed
-    sweeper = _Sweeper(problem, settings, settings.reject_sigma)
-    first = sweeper.widened(Estimate(0.0, seed.vector, seed.root)).informed(start.prior)
-    return _filtered(sweeper, first, settings, log)
+    sweeper = _Sweeper(problem, settings, settings.reject_sigma, bridging=True)
+    return _filtered(sweeper, Estimate(0.0, seed.vector, seed.root), start.prior, settings, log)
 
 
 def _cycle(sweeper: _Sweeper, first: Estimate, prior: Prior | None, reset: Floats | None) -> tuple[Estimate, Estimate]:
@@ -199,7 +218,7 @@ def _cycle(sweeper: _Sweeper, first: Estimate, prior: Prior | None, reset: Float
 def _finished(problem: Problem, sweeper: _Sweeper, estimate: Estimate, settings: Settings, trouble: str) -> Solution:
     rejected = np.isinf(sweeper.sigmas)
     if settings.process_noise.any():  # no one orbit runs through all the measurements, so residuals need the smoother
-        smoothed = sweeper.smoothed(sweeper.widened(estimate))
+        smoothed = sweeper.smoothed(sweeper.opening(estimate))
         return replace(smoothed, vector=estimate.vector, root=estimate.root, rejected=rejected, trouble=trouble)
     trial = problem.trial(estimate.vector, _WHOLE, rough=False)
     if trial.failure:
@@ -209,14 +228,14 @@ def _finished(problem: Problem, sweeper: _Sweeper, estimate: Estimate, settings:
 
 def iuks(problem: Problem, start: Start, settings: Settings, log: Log) -> Solution:
     """The iterated UKF smoother, from a batch estimate. Outliers are judged between iterations."""
-    solution = _seeded(problem, start, settings)
+    solution = _seeded(problem, start, settings, log)
     if _is_hopeless(solution):
         return solution
-    sweeper, estimate = _Sweeper(problem, settings, None), Estimate(0.0, solution.vector, solution.root)
+    sweeper, estimate = _Sweeper(problem, settings, None, bridging=True), Estimate(0.0, solution.vector, solution.root)
     rejected, everything = solution.rejected, problem.inside(_WHOLE)
     try:
-        first = sweeper.widened(sweeper.through(estimate, range(0), sweeper.first_time))
-        while len(log.history) < start.last_iteration:
+        first = sweeper.opening(estimate)
+        for _ in range(settings.max_iterations):
             sweeper.sigmas = np.where(rejected, np.inf, problem.sigmas)
             earlier, (estimate, first) = estimate, _cycle(sweeper, first, start.prior, None)
             step = estimate.vector - earlier.vector
@@ -239,9 +258,12 @@ def textbook_iuks(problem: Problem, prior: Prior, settings: Settings, log: Log) 
     """The paper's IUKS, read so that each pass starts with the prior's covariance, and eq. 22 ends it."""
     if problem.geometry.travels.any():
         problem.retime(problem.trial(prior.mean, _WHOLE, rough=False), 0.2)
-    sweeper, estimate = _Sweeper(problem, settings, settings.reject_sigma), Estimate(0.0, prior.mean, prior.root())
+    sweeper, estimate = (
+        _Sweeper(problem, settings, settings.reject_sigma, bridging=False),
+        Estimate(0.0, prior.mean, prior.root()),
+    )
     try:
-        first = sweeper.through(estimate, range(0), sweeper.first_time)
+        first = sweeper.moved(estimate, sweeper.first_time)
         while not has_settled(log) and len(log.history) < settings.max_iterations:
             earlier, (estimate, first) = estimate, _cycle(sweeper, first, None, prior.root())
             log.record(settings.method, sweeper.whitened(), estimate.vector - earlier.vector)

@@ -23,7 +23,7 @@ def _residual_table(residuals: "Residuals") -> Iterator[str]:
     tracking = residuals.tracking
     sources, quantities = tracking.sources, tracking.quantities
     width = max(9, *map(len, np.unique(sources).tolist()))
-    yield f"{'residuals':{width}}  {'quantity':20} {'used':>7} {'rejected':>8} {'mean':>11} {'RMS':>10} {'RMS/sigma':>9}"
+    yield f"{'residuals':{width}}  quantity                used rejected        mean        RMS RMS/sigma"
     for source in np.unique(sources).tolist():
         for name, rows in residuals.groups(source).items():
             quantity = QUANTITIES[CODES[name]]

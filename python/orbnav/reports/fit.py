@@ -1,10 +1,11 @@
-"""The figure of a fit: residuals, and the way to convergence."""
+"""The figure of a fit: residuals, the way to convergence, and the error ellipses."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from orbnav.data.search import PathLike
+from orbnav.frames import rtn_axes
 from orbnav.quantities import QUANTITIES, Quantity
 from orbnav.reports.figures import finish, new_figure, time_unit
 
@@ -59,27 +60,42 @@ def _draw_sigmas(axes: "Axes", fit: "Fit", seconds: float) -> None:
     axes.legend(fontsize="small")
 
 
+def _draw_ellipses(axes: "Axes", fit: "Fit") -> None:
+    state = fit.state
+    if not (np.isfinite(fit.covariance).all() and np.cross(state[:3], state[3:]).any()):
+        axes.set_axis_off()
+        return
+    turn = np.linspace(0, 2 * np.pi, 181)
+    for across, label in ((0, "radial"), (2, "cross-track")):
+        plane = rtn_axes(state)[[1, across]]
+        values, vectors = np.linalg.eigh(plane @ fit.covariance[:3, :3] @ plane.T)
+        axes.plot(*vectors @ (3 * np.sqrt(values.clip(0))[:, None] * [np.cos(turn), np.sin(turn)]), label=label)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xlabel="along-track (m)", ylabel="m")
+    axes.set_title("3-sigma position error at the epoch", fontsize="small")
+    axes.legend(fontsize="small")
+
+
 def plot_fit(fit: "Fit", path: PathLike | None) -> "Figure":
-    """Draw a panel for each quantity, then the history of iterations or a filter's uncertainty."""
+    """Draw a panel for each quantity; the history of iterations, or a filter's uncertainty; and the error ellipses."""
     tracking = fit.residuals.tracking
     elapsed, present = tracking.epochs - fit.orbit.epoch, set(tracking.quantities.tolist())
     quantities, (seconds, unit) = [one for one in QUANTITIES if one.name in present], time_unit(float(np.ptp(elapsed)))
-    figure = new_figure(10, 2.1 * len(quantities) + 2.8)
-    panels = figure.subplots(len(quantities) + 1)
-    timed = panels[: len(quantities) + (fit.filtered is not None)]
-    for axes, quantity in zip(panels, quantities, strict=False):
+    figure, time_label = new_figure(10.5, 2 * len(quantities) + 3.4), f"{unit} from {fit.orbit.epoch}"
+    cells = figure.add_gridspec(len(quantities) + 1, 2, height_ratios=[2] * len(quantities) + [3], width_ratios=[3, 2])
+    panels, entries = [figure.add_subplot(cells[row, :]) for row in range(len(quantities))], {}
+    for axes, quantity in zip(panels, quantities, strict=True):
         _draw_residuals(axes, fit, quantity, elapsed / seconds)
-    entries = {
-        label: line for axes in panels[:-1] for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+        entries.update((label, line) for line, label in zip(*axes.get_legend_handles_labels(), strict=True))
+    for axes in panels[1:]:
+        axes.sharex(panels[0])
+    panels[-1].set_xlabel(time_label)
     if len(entries) <= _MOST_IN_LEGEND:
         figure.legend(entries.values(), entries.keys(), loc="outside right center", fontsize="small")
     if fit.filtered is None:
-        _draw_history(panels[-1], fit)
+        _draw_history(figure.add_subplot(cells[-1, 0]), fit)
     else:
-        _draw_sigmas(panels[-1], fit, seconds)
-    for axes in timed[1:]:
-        axes.sharex(timed[0])
-    timed[-1].set_xlabel(f"{unit} from {fit.orbit.epoch}")
-    figure.suptitle(f"Residuals of {fit.method}: {fit.message.partition(':')[0]}")
+        _draw_sigmas(figure.add_subplot(cells[-1, 0], xlabel=time_label), fit, seconds)
+    _draw_ellipses(figure.add_subplot(cells[-1, 1]), fit)
+    figure.suptitle(f"Fit by {fit.method}: {fit.message.partition(':')[0]:.90}")
     return finish(figure, path)
