@@ -69,10 +69,11 @@ def test_a_sweep_loses_nothing_with_a_worker_and_needs_no_shared_disk(tmp_path, 
     assert not on_dask["sees_the_file"].any()
 
 
-def test_a_scheduler_that_is_not_there(monkeypatch):
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}", "tcp://127.0.0.1:x{}"])
+def test_a_scheduler_that_is_not_there(monkeypatch, form):
     monkeypatch.setattr("orbnav.parallel.workers._CONNECT_SECONDS", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, and never listening
-        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        address = form.format(ours.getsockname()[1])
         with pytest.raises(on.InputError, match="cannot reach a Dask scheduler"):
             disperse(orbit(), Uncertainty(position=1), duration=10, executor=address)

@@ -84,7 +84,7 @@ def sweep(
 
     `grid` maps dotted keys of the scenario, such as "orbit.a_km" or "burns[0].delta_v_m_s[2]", to their values, and
     every combination is run. Or it is a list of such mappings, and the keys within each move together. `seeds`, a list
-    or a count from 0, repeats every point.
+    or a count from 0, repeats every point. Each point is built anew from the scenario's keys.
 
     `job` is "propagate" (the default), "disperse", "fit" or "simulate-fit"; for a constellation, "coverage". Or it is a
     function of the scenario, and of `seed` if there are seeds, that returns its figures by name. A point that fails is

@@ -28,7 +28,8 @@ def _executor_error(error: Exception) -> Exception:
         return InputError(
             f"the job cannot be sent to the workers ({error!s:.160}): define its functions at the top of a module"
         )
-    return RunError(f"the workers failed ({type(error).__name__}: {error!s:.160}): run it again; a checkpoint resumes")
+    cause = f"{type(error).__name__}: {error!s:.160}".removesuffix(": ")
+    return RunError(f"the workers failed ({cause}): run it again; a checkpoint resumes")
 
 
 def run_chunks(

@@ -50,9 +50,11 @@ def _threads(count: int) -> Iterator[Workers]:
 def _cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("a scheduler needs Dask: run pip install distributed") from None
     try:
+        get_address_host_port(address)  # a Client that is given a malformed one hangs as it is destroyed
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
