@@ -19,3 +19,12 @@ def reference(monkeypatch, _no_user_data):
         pytest.skip("needs third-party reference files: set ORBNAV_REFERENCE to their folder")
     monkeypatch.setenv("ORBNAV_DATA", str(Path(folder).resolve() / "data"))
     return Path(folder).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where everything is meant to be installed, a skipped test is a failed one."""
+    report = yield
+    if report.skipped and os.environ.get("ORBNAV_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"{item.nodeid} was skipped: {report.longrepr}"
+    return report

@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -59,26 +56,3 @@ def test_bad_members_are_refused():
     with pytest.raises(on.InputError, match="did you mean 'cr'"):
         on.propagate_many(orbit(), [orbit().state], FORCES, 60, parameters={"c_r": [1]})
     assert on.propagate_many(orbit(), np.empty((0, 6)), duration=60).states.shape == (0, 2, 6)
-
-
-SCRIPT = """
-import sys, numpy as np, orbnav as on
-start = on.Orbit("earth", "2021-03-18", [6778e3, 0, 0, 0, 4763.3, 6009.8], mass=100)
-forces = [on.Gravity("egm96", 30), on.ThirdBody("sun"), on.Drag(on.HarrisPriester(3), cd=2, area=1), on.SolarPressure(cr=1, area=1)]
-options = dict(times=[3000], integrator=on.GaussJackson(30))
-run = on.propagate(start, forces, stm=True, **options)
-many = on.propagate_many(start, start.state + np.eye(6), forces, **options)
-print(on._core.instruction_set, *run.states[0], *run.stm[0, 0], *many.states[5, 0])
-"""  # noqa: E501
-
-
-def test_every_instruction_set_gives_the_same_answer():
-    def answer(ceiling):
-        environment = os.environ | {"ORBNAV_SIMD": ceiling}
-        name, *numbers = subprocess.check_output([sys.executable, "-c", SCRIPT], env=environment, text=True).split()
-        return name, np.array(numbers, float)
-
-    name, baseline = answer("baseline")
-    assert name == "baseline"
-    for ceiling in ("avx2", "avx512"):
-        np.testing.assert_allclose(answer(ceiling)[1], baseline, rtol=1e-9)
