@@ -1,0 +1,77 @@
+"""Cost against degree, ensemble size, span and threads"""
+
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+
+import orbnav as on
+from bench.harness import best_time, print_table
+from bench.speed._day import DAY, EPOCH, STATE, cloud, cost, fly, fly_many
+from orbnav.propagation.ensemble import thread_count
+from orbnav.reports.figures import finish, new_figure
+
+INTEGRATOR = on.GaussJackson(60)
+
+
+def _step_cost(degree: int, members: int) -> float:
+    """Microseconds for one Gauss-Jackson step of one member, under a made-up field of any degree."""
+    c = np.tril(np.full((degree + 1, degree + 1), 1e-12))
+    c[0, 0] = 1
+    force = on.Gravity(on.GravityField("flat", 3.986e14, 6378e3, c, np.zeros_like(c)))
+    start, steps = on.Orbit("earth", EPOCH, STATE), max(300, 2_000_000 // (degree**2 + 100))
+
+    def seconds(count: int) -> float:
+        options = {"integrator": on.GaussJackson(10), "threads": 1}
+        return best_time(lambda: on.propagate_many(start, cloud(members), [force], 10.0 * count, **options), 3)
+
+    return 1e6 * (seconds(2 * steps) - seconds(steps)) / steps / members
+
+
+def _peak_megabytes(days: float, rows: int) -> float:
+    forces = [on.Gravity("egm96", 20), on.ThirdBody("sun"), on.ThirdBody("moon")]
+    start = on.Orbit("earth", "2010-01-01", STATE)
+    on.propagate(start, forces, days * DAY, output_step=days * DAY / rows, integrator=INTEGRATOR)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def run(folder: Path) -> None:
+    degrees, many = (4, 10, 20, 40, 70, 150, 360), cloud(4096)
+    panels = {
+        ("degree", "µs a step"): {
+            "one trajectory": {degree: _step_cost(degree, 1) for degree in degrees},
+            "each of 32": {degree: _step_cost(degree, 32) for degree in degrees},
+        },
+        ("members", "CPU s"): {
+            "degree 20": {n: cost(partial(fly_many, 20, INTEGRATOR, cloud(n)), 3) for n in (1, 10, 100, 1000, 10000)}
+        },
+        ("days", "CPU s"): {
+            "degree 20": {n: cost(partial(fly, 20, INTEGRATOR, span=n * DAY), 7) for n in (0.3, 3, 30, 300)}
+        },
+        ("threads", "wall s"): {
+            "4096 members": {
+                n: best_time(partial(fly_many, 20, INTEGRATOR, many, threads=n), 5, time.perf_counter)
+                for n in range(1, thread_count(None) + 1)
+            }
+        },
+    }
+    figure = new_figure(14, 3.6)
+    for axes, ((across, unit), lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+        for name, points in lines.items():
+            axes.loglog(list(points), list(points.values()), "o-", markersize=3, label=name)
+            values = list(points.values())
+            rows = zip(points, values, ["", *(b / a for a, b in zip(values, values[1:], strict=False))], strict=True)  # noqa: RUF007
+            print_table(name, [across, unit, "over the row before"], rows)
+        axes.set(xlabel=across, ylabel=unit)
+        axes.grid(alpha=0.3)
+        axes.legend(fontsize=8)
+    finish(figure, folder / "scaling.png")
+
+    cases = [(3, 1), (30, 1), (300, 1), (3000, 1), (30, 1_000_000)]
+    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
+        rows = [(*case, pool.submit(_peak_megabytes, *case).result()) for case in cases]
+    print_table("Peak memory of a new process", ["days", "rows", "MB"], rows)
