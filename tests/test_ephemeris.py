@@ -120,5 +120,5 @@ def test_a_lunar_pck_turns_the_moon_as_the_package_does(reference):
 
 
 def test_a_run_beyond_the_ephemeris_names_its_span():
-    with pytest.raises(on.InputError, match="outside the ephemeris de421, which has .* from 1899-12-04 to 2200-02-01"):
+    with pytest.raises(on.InputError, match=r"outside the ephemeris de421, which has .* from 1899-12-04 to 2200-02-01"):
         on.propagate(orbit(epoch="2200-01-31"), [on.ThirdBody("sun")], 5 * DAY)

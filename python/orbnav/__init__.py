@@ -3,12 +3,16 @@
 Units are SI and radians.
 """
 
-from orbnav import _core, frames
+from orbnav import _core, celestial, frames, lunar
+from orbnav.campaign import Sweep, sweep
+from orbnav.dispersion import Dispersion, Uncertainty, disperse
 from orbnav.elements import Equinoctial, Keplerian
 from orbnav.environment import Environment
 from orbnav.ephemeris import Ephemeris
 from orbnav.errors import ImpactError, InputError, OrbnavWarning, RunError
+from orbnav.estimation import Filter, Fit, fit
 from orbnav.forces import (
+    NRLMSIS,
     Acceleration,
     CustomForce,
     DensityTable,
@@ -45,20 +49,26 @@ from orbnav.propagation import (
     propagate,
     propagate_many,
 )
+from orbnav.propagation.export import export_environment
 from orbnav.scenario import Scenario
+from orbnav.scenario.constellation import ConstellationScenario
 from orbnav.station import Station
 from orbnav.time import Epoch
+from orbnav.tracking import OrbitingStation, Tracking, simulate
 
 __version__: str = _core.version
 
 __all__ = [
+    "NRLMSIS",
     "RK4",
     "RK78",
     "Acceleration",
     "Altitude",
     "Apsis",
+    "ConstellationScenario",
     "CustomForce",
     "DensityTable",
+    "Dispersion",
     "Drag",
     "Eclipse",
     "Ensemble",
@@ -67,7 +77,9 @@ __all__ = [
     "Epoch",
     "Equinoctial",
     "Exponential",
+    "Filter",
     "FiniteBurn",
+    "Fit",
     "Force",
     "GaussJackson",
     "Gravity",
@@ -81,6 +93,7 @@ __all__ = [
     "MarsMean",
     "Node",
     "Orbit",
+    "OrbitingStation",
     "OrbnavWarning",
     "Relativity",
     "RunError",
@@ -91,10 +104,20 @@ __all__ = [
     "SphereOfInfluence",
     "Station",
     "Stepper",
+    "Sweep",
     "ThirdBody",
+    "Tracking",
     "Trajectory",
+    "Uncertainty",
     "Visibility",
+    "celestial",
+    "disperse",
+    "export_environment",
+    "fit",
     "frames",
+    "lunar",
     "propagate",
     "propagate_many",
+    "simulate",
+    "sweep",
 ]

@@ -12,14 +12,21 @@ from orbnav.errors import InputError, unknown
 
 Floats = NDArray[np.float64]
 
+# No quantity comes near this, and its fifth power is still a float.
+LARGEST = 1e60
+
 
 def finite(name: str, value: object) -> float:
     """Return a real number as a float."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, float | numbers.Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300:
+    if (
+        isinstance(value, float | numbers.Real)
+        and not isinstance(value, bool)
+        and -LARGEST < cast(float, value) < LARGEST
+    ):
         return float(value)
-    raise InputError(f"{name} must be a finite number, not {value!r}")
+    raise InputError(f"{name} must be a finite number below {LARGEST:g} in size, not {value!r:.60}")
 
 
 def positive(name: str, value: object) -> float:
@@ -60,8 +67,8 @@ def array(name: str, value: Any, *shape: int | None) -> Floats:
     ):
         wanted = str(shape).replace("None", "N")
         raise InputError(f"{name} must have the shape {wanted}, not {result.shape}")
-    if not np.isfinite(result).all():
-        raise InputError(f"{name} holds a value that is not finite (NaN or infinity)")
+    if result.size and not -LARGEST < result.min() <= result.max() < LARGEST:
+        raise InputError(f"{name} holds a value that is not finite: NaN, infinity, or beyond {LARGEST:g}")
     result.flags.writeable = False
     return result
 

@@ -97,7 +97,7 @@ class Keplerian:
         checks.settle(self, gm=checks.positive("gm", self.gm), **dict(zip(names, values, strict=True)))
         if np.any(self.e < 0):
             raise InputError("the eccentricity cannot be negative")
-        if not np.all(self.a * (1 - self.e) > 0):
+        if not np.all(self.a * (1 - self.e) > 1 / checks.LARGEST):
             raise InputError("a must be positive for e < 1 and negative for e > 1; give a parabola as a state vector")
         if np.any((self.i < 0) | (self.i > np.pi + 1e-12)):
             raise InputError("the inclination must be from 0 to 180 degrees (pi radians)")
@@ -166,7 +166,7 @@ class Equinoctial:
         names = ("p", "f", "g", "h", "k", "true_longitude", "sense")
         values = _arrays(**{name: getattr(self, name) for name in names})
         checks.settle(self, gm=checks.positive("gm", self.gm), **dict(zip(names, values, strict=True)))
-        if not np.all((self.p > 0) & (np.abs(self.sense) == 1)):
+        if not np.all((self.p > 1 / checks.LARGEST) & (np.abs(self.sense) == 1)):
             raise InputError("p must be above zero, and sense must be 1 or -1")
 
     @staticmethod

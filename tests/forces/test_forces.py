@@ -97,9 +97,9 @@ def test_drag_opposes_the_air_that_turns_with_the_body():
 
 
 def test_leaving_a_table_warns_once_and_says_what_is_assumed():
-    with pytest.warns(on.OrbnavWarning, match="below the Harris-Priester table .100 km.; the scale height") as heard:
-        with pytest.raises(on.ImpactError) as impact:
-            on.propagate(orbit(a=6500e3, e=0), [on.Drag(on.HarrisPriester(), cd=2.2, area=10)], 86400)
+    notice = r"below the Harris-Priester table \(100 km\); the scale height"
+    with pytest.warns(on.OrbnavWarning, match=notice) as heard, pytest.raises(on.ImpactError) as impact:
+        on.propagate(orbit(a=6500e3, e=0), [on.Drag(on.HarrisPriester(), cd=2.2, area=10)], 86400)
     assert len(heard) == 1
     density = 4.974e-7 * (4.974e-7 / 2.49e-8) ** 5  # five more of the 20 km layers below 100 km
     terminal_speed = np.sqrt(2 * 9.79 / (density * 2.2 * 10 / 500))

@@ -200,7 +200,8 @@ EVERY = {
     "sightings-csv": SIGHTINGS,
     "orbit-csv": ORBIT,
     "scenario": SCENARIO,
-    "table": "# densities at one time\nheight_km,density_kg_m3\n100,4.9e-07\n120,2.5e-08\n",
+    "density-table": "# densities at one time\nheight_km,density_kg_m3\n100,4.9e-07\n120,2.5e-08\n",
+    "table": "# pressures\nheight_km,pressure_pa\n100,3.2e-02\n120,2.5e-03\n",
 }
 
 

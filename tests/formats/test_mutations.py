@@ -34,6 +34,7 @@ READERS = {
     "sightings-csv": sightings_csv.read_sightings_csv,
     "orbit-csv": orbit_csv.read_orbit_csv,
     "scenario": lambda path: list(scenario_toml.read_toml(path)),
+    "density-table": describe,
     "table": describe,
 }
 # NaN is how a record says that the file does not give these.

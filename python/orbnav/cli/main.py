@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from orbnav import _core
 from orbnav.cli import commands
+from orbnav.data import record
 from orbnav.errors import InputError, OrbnavWarning, RunError, unknown
 
 
@@ -48,22 +49,22 @@ def run(words: Sequence[str]) -> int:
     if "run" not in arguments:
         parser.print_help()
         return 0
+    arguments.words = words
     return int(arguments.run(arguments))
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Return the exit status: 0 done, 1 a run that failed or did not converge, 2 bad input, 130 Ctrl-C."""
-    said: set[str] = set()
 
     def show_once(message: object, *_: object, **__: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
+        if str(message) not in run_record.warnings:
+            run_record.warnings.append(str(message))
             say("warning", message)
 
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), record.recording() as run_record:
             warnings.simplefilter("always", OrbnavWarning)
             warnings.showwarning = show_once
             status = run(sys.argv[1:] if words is None else words)

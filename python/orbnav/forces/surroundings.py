@@ -42,12 +42,13 @@ class Surroundings:
         self.environment, self.field = environment, field
         self.gm = field.gm if field else environment.gm_of(center)
         self._moments: dict[int, Moments] = {}
+        others = [self._body(name) for name in dict.fromkeys(bodies) if name != self.center]
         self.core = _core.environment.Environment(
             self.center,
             self.gm,
             *environment.ellipsoid_of(center),
             self.rotation(center, quiet=not turning) if BODIES[self.center].fixed_frame else None,
-            [self._body(name) for name in dict.fromkeys(bodies) if name != self.center],
+            others,
             start,
             end,
         )

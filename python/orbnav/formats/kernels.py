@@ -5,6 +5,7 @@ import struct
 from typing import Any
 
 from orbnav import limits
+from orbnav.data import record
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError
 from orbnav.formats.facts import Facts, distinct, span_facts
@@ -31,6 +32,7 @@ def read_summaries(path: PathLike) -> list[tuple[Any, ...]]:
 
     try:
         with as_path(path).open("rb") as file:
+            record.note(as_path(path))
             # jplephem builds a format string of the length that these two counts give.
             if file.read(16)[8:] not in {struct.pack(order + "ii", 2, count) for order in "<>" for count in (5, 6)}:
                 raise ValueError("its first record is not that of an SPK or a PCK")

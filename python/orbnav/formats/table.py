@@ -141,6 +141,10 @@ def _cells_of(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in next(_rows(plain, separator), [])]
 
 
+# Two cells that are decimal numbers: a row of data, and no header.
+_TWO_DECIMALS = re.compile(r"(?:^|[\s,;|])[+-]?\d++[.,]\d++[\s,;|](?:.*?[\s,;|])?[+-]?\d++[.,]\d++(?:$|[\s,;|])")
+
+
 def _best_header(text: str, required: Sequence[str], known: Mapping[str, str]) -> _Header:
     """Return the line, above the first row of data, that names the most wanted columns."""
     best, best_score = _Header(0, ",", [], {}), (0, 0, False, 0)
@@ -151,6 +155,8 @@ def _best_header(text: str, required: Sequence[str], known: Mapping[str, str]) -
             cells = _cells_of(content, best.separator)
             if len(cells) == len(best.titles) and any(re.match(r"[+-]?\d", cell) for cell in cells):
                 break
+        if _TWO_DECIMALS.search(content, 0, 300):
+            continue
         for separator in _SEPARATORS:
             titles = _cells_of(content, separator)
             places: dict[str, list[int]] = {}

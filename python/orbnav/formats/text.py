@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from orbnav import limits
+from orbnav.data import record
 from orbnav.data.search import PathLike
 from orbnav.errors import InputError, warn
 
@@ -61,6 +62,7 @@ def _opened(path: PathLike) -> Iterator[io.BufferedReader]:
         raise InputError(f"{path!r} is not a file name")
     try:
         with name.open("rb") as file:
+            record.note(name)
             yield file
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path} is a damaged gzip file ({error}): get it again") from None

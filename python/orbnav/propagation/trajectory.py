@@ -15,7 +15,7 @@ from orbnav.data.search import PathLike
 from orbnav.elements import Keplerian
 from orbnav.environment import Environment, or_default
 from orbnav.errors import InputError
-from orbnav.frames import to_geodetic, transform
+from orbnav.frames import rtn_difference, to_geodetic, transform
 from orbnav.frames.transform import frame_name, require_inertial
 from orbnav.orbit import Orbit
 from orbnav.propagation.dynamics import Dynamics
@@ -232,6 +232,22 @@ class Trajectory:
         if isinstance(self._motion, Integrated) and self._motion.dynamics.orbit.mass is not None:
             mass = float(self._motion.dynamics.model.masses([elapsed])[0])
         return Orbit(self.center, self.epoch + elapsed, state, self.frame, mass=mass, frame_epoch=self.frame_epoch)
+
+    def difference(self, reference: "Trajectory") -> tuple[Epoch, Floats]:
+        """Return the epochs of the rows that `reference` covers, and their differences (N, 6) from it.
+
+        They are along the reference's radial, along-track and cross-track axes, as in `frames.rtn_difference`.
+        """
+        checks.instance("reference", reference, Trajectory)
+        elapsed = elapsed_from(reference.epoch, self.epochs)
+        covered = np.zeros(len(elapsed), bool)
+        for start, end in reference._motion.legs:
+            covered |= (start - _ROUNDING <= elapsed) & (elapsed <= end + _ROUNDING)
+        covered[1:] &= np.diff(elapsed) != 0  # at a burn, the reference answers with the state before it
+        if not covered.any():
+            raise InputError(f"the orbits share no time: {self!r} has no row within {reference!r}")
+        ours = self.to("ICRF", reference.center).states[covered]
+        return self.epochs[covered], rtn_difference(ours, reference.at(elapsed[covered], "ICRF"))
 
     def elements(self, frame: str | None = None) -> Keplerian:
         """Return the osculating elements of every row, in an inertial `frame` (default: the trajectory's)."""

@@ -26,8 +26,20 @@ def new_figure(width: float, height: float) -> "Figure":
     return Figure(figsize=(width, height), dpi=110, layout="constrained")
 
 
+def _keep_names_literal(figure: "Figure") -> None:
+    """Matplotlib would read a name with two dollar signs as a formula."""
+    from matplotlib.text import Text
+
+    for axes in figure.axes:
+        axes.get_xticklabels(), axes.get_yticklabels()  # gives the ticks their text
+    for text in figure.findobj(Text):
+        if "$" in text.get_text() and "mathdefault" not in text.get_text():
+            text.set_parse_math(False)
+
+
 def finish(figure: "Figure", path: PathLike | None) -> "Figure":
     """Save the figure if there is a path, and return it."""
+    _keep_names_literal(figure)
     if path is not None:
         check_picture_name(path)
         with atomic_write(path, "wb") as file:

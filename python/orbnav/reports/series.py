@@ -1,4 +1,4 @@
-"""The curves that describe a trajectory, ready for either kind of figure."""
+"""The curves that describe a trajectory."""
 
 from dataclasses import dataclass
 
@@ -29,8 +29,8 @@ class Series:
     curves: dict[str, dict[str, Floats]]
 
 
-def _resampled(trajectory: Trajectory, most_points: int) -> Trajectory:
-    """The trajectory at enough times for smooth curves, whatever its output step."""
+def resampled(trajectory: Trajectory, most_points: int) -> Trajectory:
+    """Return the trajectory at enough times for smooth curves, whatever its output step."""
     if not isinstance(trajectory._motion, Integrated):
         rows = np.unique(np.linspace(0, len(trajectory.elapsed) - 1, most_points).astype(int))
         return trajectory.sampled(trajectory.elapsed[rows])
@@ -55,7 +55,7 @@ def broken_at_date_line(latitude: Floats, longitude: Floats) -> tuple[Floats, Fl
 
 def series_of(given: Trajectory, most_points: int = 20_000) -> Series:
     """Return what there is to draw."""
-    trajectory = _resampled(given, most_points)
+    trajectory = resampled(given, most_points)
     inertial = trajectory.to("ICRF") if DEFINITIONS[trajectory.frame].turns_with else trajectory
     seconds, unit = time_unit(np.ptp(trajectory.elapsed))
     body, radii, track = BODIES.get(trajectory.center), None, None

@@ -1,6 +1,5 @@
 """Checking a scenario's tables against their sections, with errors that name the key."""
 
-import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -11,7 +10,7 @@ from typing import Any, TypeVar
 import msgspec
 import numpy as np
 
-from orbnav import limits
+from orbnav import checks, limits
 from orbnav.errors import InputError, unknown
 
 FORMAT_VERSION = 1
@@ -43,7 +42,7 @@ def located(where: object) -> Iterator[None]:
 def _plain(value: Any, path: str, depth: int = 0) -> Any:
     """The value in TOML's own types, with keys in lower case and every number finite."""
     kind = type(value)
-    if kind is str or kind is bool or (kind is float and math.isfinite(value)):
+    if kind is str or kind is bool or (kind is float and abs(value) < checks.LARGEST):
         return value
     if depth > limits.MAX_XML_DEPTH:
         raise InputError(f"the scenario nests beyond the limit of {limits.MAX_XML_DEPTH}")
@@ -60,7 +59,7 @@ def _plain(value: Any, path: str, depth: int = 0) -> Any:
         return [_plain(item, path, depth + 1) for item in value]
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind != "M":
         return _plain(value.tolist(), path, depth + 1)
-    if isinstance(value, float | int) and not abs(value) < 1e300:
+    if isinstance(value, float | int) and not abs(value) < checks.LARGEST:
         raise InputError(f"{path[1:]} is {value!r:.20}: give a finite number")
     if isinstance(value, os.PathLike):
         return os.fspath(value)
@@ -95,6 +94,8 @@ def _explained(root: type, tables: Any, error: msgspec.ValidationError) -> Input
     path = path.removesuffix("`")
     place = f"[{path[1:]}]" if path else "the scenario"
     if match := re.fullmatch(r"Object contains unknown field `(.*)`", message, re.DOTALL):
+        if match[1] in ("constellation", "satellites") and not path:
+            return InputError("this is the scenario of a constellation: run it with orbnav coverage")
         sections = _sections_at(root, tables, path)
         keys = [name for one in sections for name in (*(field.name for field in one.fields), one.tag_field) if name]
         return InputError(f"{place}: {unknown('key', match[1], keys)}")

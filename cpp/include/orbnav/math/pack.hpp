@@ -68,7 +68,7 @@ struct Pack {
   ORBNAV_INLINE Pack(double value)  // NOLINT(google-explicit-constructor)
       : lanes(reinterpret_cast<Lanes>(typename Mask<W>::Lanes{} + std::bit_cast<std::uint64_t>(value))) {}
   ORBNAV_INLINE Pack(const Pack& other) : lanes(other.lanes) {}
-  // Defaulted, GCC would copy a vector of packs in pieces, and stall the loads that follow.
+  // Not defaulted: GCC 12 would then build `v = {v.y, v.x, v.z}` in place, which is wrong, and copy in slow pieces.
   ORBNAV_INLINE Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment)
     lanes = other.lanes;
     return *this;

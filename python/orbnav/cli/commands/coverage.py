@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.cli.report import add_report, write_report
 from orbnav.errors import InputError
 from orbnav.scenario.constellation import ConstellationScenario
 
@@ -59,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--windows", type=Path, metavar="FILE", help="write every link window and pass, as CSV")
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
     add_plot(parser)
+    add_report(parser)
 
 
 def _table(
@@ -76,6 +78,15 @@ def _table(
         print()
         for name, *values in lines:
             print(name.ljust(widths[0]), *map(str.rjust, values, widths[1:]), sep="  ")
+
+
+def _answer(facts: Mapping[str, Any]) -> str:
+    region = facts["region"]
+    south, north = region["latitude_deg"]
+    return (
+        f"Between latitudes {south:g} and {north:g}, a fix with GDOP under {facts['max_gdop']:g} is available "
+        f"{region['availability']:.1%} of the time. The longest outage is {region['longest_outage_s'] / 3600:.2f} hours."
+    )
 
 
 def _summarize(facts: Mapping[str, Any]) -> None:
@@ -102,7 +113,7 @@ def _summarize(facts: Mapping[str, Any]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     outputs = ("output", "timeline", "windows", "plot")
-    check_outputs(arguments, arguments.scenario, *outputs)
+    check_outputs(arguments, arguments.scenario, *outputs, "report")
     scenario = ConstellationScenario.load(arguments.scenario)
     if arguments.timeline and not scenario._options["sites"]:
         raise InputError(f"--timeline needs a site: add [[sites]] to {arguments.scenario}")
@@ -113,6 +124,10 @@ def run(arguments: argparse.Namespace) -> int:
         if path:
             write(path)
     facts = service.summary() | {"preset": scenario.preset}
+    if arguments.report:
+        members = {**service.constellation.satellites, **service.constellation.relays}
+        write_report(arguments, _answer(facts), lambda: _summarize(facts), service.plot(), members)
+        paths.append(arguments.report)
     if arguments.json:
         print(json.dumps(facts, indent=2))
     elif "/dev/stdout" not in map(str, paths):

@@ -11,6 +11,7 @@ from orbnav.celestial import Fixes, Sightings, fix
 from orbnav.celestial.intersections import METHODS
 from orbnav.checks import Floats
 from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.cli.report import add_report, write_report
 from orbnav.environment import Environment
 from orbnav.ephemeris import Ephemeris
 from orbnav.errors import RunError
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--truth", type=Path, metavar="FILE", help="compare with an OEM, or an orbit CSV about the same centre in ICRF"
     )
     add_plot(parser)
+    add_report(parser)
 
 
 def _truth(path: Path, center: str, environment: Environment) -> Trajectory:
@@ -46,6 +48,12 @@ def _truth(path: Path, center: str, environment: Environment) -> Trajectory:
 def _typical(vectors: Floats) -> str:
     lengths = np.linalg.norm(vectors, axis=1) / 1e3
     return f"{np.sqrt(np.mean(lengths**2)):.6g} km RMS, {np.median(lengths):.6g} km median"
+
+
+def _answer(fixes: Fixes) -> str:
+    good = fixes.good
+    accuracy = f", with an uncertainty of {_rms_km(fixes.sigma[good])}" if good.any() else ""
+    return f"{good.sum()} of {len(fixes)} epochs give a position about {fixes.center.title()}{accuracy}."
 
 
 def _summarize(fixes: Fixes, errors: Floats | None) -> None:
@@ -67,7 +75,7 @@ def _summarize(fixes: Fixes, errors: Floats | None) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    outputs = ("output", "plot")
+    outputs = ("output", "plot", "report")
     for source in filter(None, (arguments.sightings, arguments.truth)):
         check_outputs(arguments, source, *outputs)
     center, environment = center_name(arguments.center), Environment(Ephemeris(*arguments.ephemeris))
@@ -78,9 +86,13 @@ def run(arguments: argparse.Namespace) -> int:
         fixes.save(arguments.output)
     if arguments.plot:
         fixes.plot(arguments.plot, truth=truth)
+    errors = fixes.errors(truth) if truth else None
+    if arguments.report:
+        orbits = {"truth": truth} if truth else {}
+        write_report(arguments, _answer(fixes), lambda: _summarize(fixes, errors), fixes.plot(truth=truth), orbits)
     if str(arguments.output) != "/dev/stdout":
-        _summarize(fixes, fixes.errors(truth) if truth else None)
-        for path in filter(None, (arguments.output, arguments.plot)):
+        _summarize(fixes, errors)
+        for path in filter(None, (arguments.output, arguments.plot, arguments.report)):
             print(f"wrote     {path}")
     if not fixes.good.any():
         raise RunError(f"no epoch gave a fix; the first is flagged '{fixes.flags[0]}'")

@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.cli.report import add_report, write_report
 from orbnav.errors import InputError, RunError
 from orbnav.formats.output import write_csv
 from orbnav.frames.transform import frame_name, require_inertial
 from orbnav.propagation import Trajectory
 from orbnav.propagation.writing import COLUMN_GROUPS, OEM_SUFFIXES, STATE_COLUMNS, column_groups
+from orbnav.reports.figures import time_unit
 from orbnav.scenario import Scenario
 from orbnav.time import Epoch
 
@@ -23,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--columns", metavar="LIST", help=f"more CSV columns, among {','.join(COLUMN_GROUPS)}")
     parser.add_argument("--events", type=Path, metavar="FILE", help="write the events found, as CSV")
     add_plot(parser)
+    add_report(parser)
 
 
 def _write_events(path: Path, trajectory: Trajectory) -> None:
@@ -40,6 +43,15 @@ def _write_events(path: Path, trajectory: Trajectory) -> None:
     )
 
 
+def _answer(trajectory: Trajectory) -> str:
+    span, (seconds, unit) = trajectory.elapsed[-1], time_unit(trajectory.elapsed[-1])
+    distance, speed = np.linalg.norm(trajectory.states[-1].reshape(2, 3), axis=1) / 1e3
+    return (
+        f"After {span / seconds:.4g} {unit} the spacecraft is {distance:,.3f} km from the centre of "
+        f"{trajectory.center.title()}, at {speed:.4f} km/s in {trajectory.frame}."
+    )
+
+
 def _summarize(trajectory: Trajectory) -> None:
     final = trajectory.states[-1] / 1e3
     print(f"{len(trajectory.elapsed)} states about {trajectory.center} in {trajectory.frame}, from {trajectory.epoch}")
@@ -54,7 +66,7 @@ def _summarize(trajectory: Trajectory) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     scenario = Scenario.load(arguments.scenario)
-    outputs = ("output", "events", "plot")
+    outputs = ("output", "events", "plot", "report")
     check_outputs(arguments, arguments.scenario, *outputs)
     settings = scenario._sections.propagation
     columns = column_groups(arguments.columns.split(",") if arguments.columns else settings.columns)
@@ -76,6 +88,9 @@ def run(arguments: argparse.Namespace) -> int:
         _write_events(arguments.events, trajectory)
     if arguments.plot:
         trajectory.plot(arguments.plot)
+    if arguments.report:
+        answer = f"Stopped early: {failure}." if failure else _answer(trajectory)
+        write_report(arguments, answer, lambda: _summarize(trajectory), trajectory.plot(), {"orbit": trajectory})
     if str(arguments.output) != "/dev/stdout":
         _summarize(trajectory)
         for path in filter(None, (getattr(arguments, option) for option in outputs)):
