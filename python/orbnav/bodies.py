@@ -65,3 +65,8 @@ def fixed_frame(body: str) -> str:
     if frame is None:
         raise InputError(f"there is no rotation model for {body}: only for earth, moon and mars")
     return frame
+
+
+def in_prose(center: str) -> str:
+    """Return a centre's name as a sentence has it: "the Moon", "Mars"."""
+    return f"the {center.title()}" if center in ("sun", "earth", "moon") or "-" in center else center.title()

@@ -26,13 +26,17 @@ def to_geodetic(
     """Return the latitude of the ellipsoid's normal (areographic, at Mars), the longitude and the height."""
     fixed = checks.rows("positions", positions, 3)
     a, b = or_default(environment).ellipsoid_of(body)
-    longitude, latitude, height = erfa.gc2gde(a, 1 - b / a, fixed)
-    # ERFA's one step leaves a millimetre far from the surface; this iteration of the latitude removes it.
-    axial, e_squared = np.hypot(fixed[..., 0], fixed[..., 1]), 1 - (b / a) ** 2
-    for _ in range(3):
-        sine = np.sin(latitude)
-        latitude = np.arctan2(fixed[..., 2] + e_squared * a * sine / np.sqrt(1 - e_squared * sine**2), axial)
-    return latitude, longitude, height
+    # ERFA's one step is a millimetre off far from the surface; this iteration goes on to rounding.
+    x, y, z = np.moveaxis(fixed, -1, 0)
+    axial, e_squared = np.hypot(x, y), 1 - (b / a) ** 2
+    latitude = np.arctan2(z, axial)
+    for _ in range(200):
+        sine, before = np.sin(latitude), latitude
+        root = np.sqrt(1 - e_squared * sine**2)
+        latitude = np.arctan2(z + e_squared * a * sine / root, axial)
+        if np.all(np.abs(latitude - before) < 1e-15):
+            break
+    return latitude, np.arctan2(y, x), axial * np.cos(latitude) + z * sine - a * root
 
 
 def from_geodetic(

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from orbnav.bodies import in_prose
 from orbnav.celestial.fixes import Fixes
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
@@ -81,7 +82,7 @@ def plot_fixes(fixes: Fixes, truth: Trajectory | None, path: PathLike | None) ->
     errors = None if truth is None else fixes.errors(truth)
     time, label = time_axis(fixes.epochs)
     figure = new_figure(13, 6.5)
-    figure.suptitle(f"Position fixes about {fixes.center.title()}, method {fixes.method}")
+    figure.suptitle(f"Position fixes about {in_prose(fixes.center)}, method {fixes.method}")
     panels = figure.subplot_mosaic([["path", "accuracy"], ["path", "components"]], width_ratios=[2, 3])
     _draw_path(panels["path"], fixes)
     _draw_accuracy(panels["accuracy"], fixes, time, errors)

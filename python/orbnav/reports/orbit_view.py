@@ -33,7 +33,11 @@ def orbit_view(orbits: Mapping[str, Trajectory]) -> str:
         height=560,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         showlegend=len(orbits) > 1,
-        scene={"aspectmode": "data", **{f"{axis}axis_title": f"{frame} {axis}, km" for axis in "xyz"}},
+        scene={
+            "aspectmode": "data",
+            "camera_eye": {"x": 1.7, "y": -1.7, "z": 0.9},
+            **{f"{axis}axis_title": f"{frame} {axis}, km" for axis in "xyz"},
+        },
     )
-    options = {"displaylogo": False, "responsive": True}
+    options = {"displaylogo": False, "responsive": True, "modeBarButtons": [["toImage", "resetCameraLastSave3d"]]}
     return str(figure.to_html(full_html=False, include_plotlyjs=True, div_id="orbit", config=options))

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from orbnav.bodies import in_prose
 from orbnav.data.search import PathLike
 from orbnav.propagation import Trajectory
 from orbnav.reports.figures import finish, new_figure
@@ -68,7 +69,7 @@ def plot_trajectory(trajectory: Trajectory, path: PathLike | None) -> "Figure":
     labels = list(series.curves)
     wide, narrow = labels[: len(labels) % 5], labels[len(labels) % 5 :]
     figure = new_figure(14, 12)
-    figure.suptitle(f"Orbit about {trajectory.center.title()}")
+    figure.suptitle(f"Orbit about {in_prose(trajectory.center)}")
     rows = figure.add_gridspec(4, 6, height_ratios=[1.8, 1.1, 1, 1])
     view = {"proj_type": "ortho", "elev": _ELEVATION, "azim": _AZIMUTH, "computed_zorder": False}
     _draw_orbit(figure.add_subplot(rows[0, :2], projection="3d", **view), series)

@@ -82,10 +82,10 @@ def _table(
 
 def _answer(facts: Mapping[str, Any]) -> str:
     region = facts["region"]
-    south, north = region["latitude_deg"]
+    (south, north), outage = region["latitude_deg"], region["longest_outage_s"] / 3600
     return (
         f"Between latitudes {south:g} and {north:g}, a fix with GDOP under {facts['max_gdop']:g} is available "
-        f"{region['availability']:.1%} of the time. The longest outage is {region['longest_outage_s'] / 3600:.2f} hours."
+        f"{region['availability']:.1%} of the time. The longest outage is {outage:.2f} hours."
     )
 
 

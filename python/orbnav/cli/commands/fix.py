@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from orbnav.bodies import center_name
+from orbnav.bodies import center_name, in_prose
 from orbnav.celestial import Fixes, Sightings, fix
 from orbnav.celestial.intersections import METHODS
 from orbnav.checks import Floats
@@ -52,8 +52,8 @@ def _typical(vectors: Floats) -> str:
 
 def _answer(fixes: Fixes) -> str:
     good = fixes.good
-    accuracy = f", with an uncertainty of {_rms_km(fixes.sigma[good])}" if good.any() else ""
-    return f"{good.sum()} of {len(fixes)} epochs give a position about {fixes.center.title()}{accuracy}."
+    accuracy = f", with an uncertainty of {_typical(fixes.sigma[good])}" if good.any() else ""
+    return f"{good.sum()} of {len(fixes)} epochs give a position about {in_prose(fixes.center)}{accuracy}."
 
 
 def _summarize(fixes: Fixes, errors: Floats | None) -> None:

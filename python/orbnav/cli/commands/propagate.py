@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from orbnav.bodies import in_prose
 from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.cli.report import add_report, write_report
 from orbnav.errors import InputError, RunError
@@ -48,7 +49,7 @@ def _answer(trajectory: Trajectory) -> str:
     distance, speed = np.linalg.norm(trajectory.states[-1].reshape(2, 3), axis=1) / 1e3
     return (
         f"After {span / seconds:.4g} {unit} the spacecraft is {distance:,.3f} km from the centre of "
-        f"{trajectory.center.title()}, at {speed:.4f} km/s in {trajectory.frame}."
+        f"{in_prose(trajectory.center)}, at {speed:.4f} km/s in {trajectory.frame}."
     )
 
 
