@@ -2,8 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Collection, Iterable
-from typing import Any, cast
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from orbnav.errors import InputError, unknown
 
 Floats = NDArray[np.float64]
+_Clean = TypeVar("_Clean")
+_Default = TypeVar("_Default")
 
 # No quantity comes near this, and its fifth power is still a float.
 LARGEST = 1e60
@@ -32,7 +34,7 @@ def finite(name: str, value: object) -> float:
 def positive(name: str, value: object) -> float:
     """Return a number above zero."""
     number = finite(name, value)
-    if number <= 0:
+    if number < 1 / LARGEST:
         raise InputError(f"{name} must be above zero, not {number:g}")
     return number
 
@@ -110,3 +112,8 @@ def items(name: str, value: object, kind: type = object) -> tuple[Any, ...]:
     for member in members:
         instance(f"each of {name}", member, kind)
     return members
+
+
+def optional(check: Callable[[Any], _Clean], value: object, default: _Default) -> _Clean | _Default:
+    """Return `default` for None, and any other value checked."""
+    return default if value is None else check(value)

@@ -12,6 +12,10 @@ from orbnav.errors import InputError
 MARS_ROTATIONS = ("iau2015", "iau2009", "iau1991")
 
 
+def _mars_rotation(name: object) -> str:
+    return checks.choice("Mars rotation", name, MARS_ROTATIONS)
+
+
 @dataclass(frozen=True)
 class Environment:
     """The models of the solar system that frames and forces share. The defaults suit most work.
@@ -29,6 +33,7 @@ class Environment:
 
     def __post_init__(self) -> None:
         checks.instance("ephemeris", self.ephemeris, Ephemeris)
+        checks.instance("mars_nutation", self.mars_nutation, bool)
         checks.instance("gm", self.gm, Mapping)
         checks.instance("ellipsoids", self.ellipsoids, Mapping)
         ellipsoids = {}
@@ -41,7 +46,7 @@ class Environment:
             ellipsoids[body_name(body)] = equatorial, polar
         checks.settle(
             self,
-            mars_rotation=self.mars_rotation and checks.choice("Mars rotation", self.mars_rotation, MARS_ROTATIONS),
+            mars_rotation=checks.optional(_mars_rotation, self.mars_rotation, None),
             gm={body_name(body): checks.positive(f"the GM of {body}", value) for body, value in self.gm.items()},
             ellipsoids=ellipsoids,
         )

@@ -115,7 +115,7 @@ class Orbit:
 
     def to(self, frame: str, center: str | None = None, environment: Environment | None = None) -> "Orbit":
         """Return the same motion in another frame and, if one is given, from another centre."""
-        center = center or self.center
+        frame, center = frame_name(frame), checks.optional(center_name, center, self.center)
         if (frame, center) == (self.frame, self.center):
             return self
         state = transform(

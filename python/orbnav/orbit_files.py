@@ -50,7 +50,7 @@ def read_orbit(path: PathLike, satellite: str | None) -> Orbit:
     """Read an OPM or a TLE."""
     kind = detect(path)
     if kind == "tle":
-        tle = choose_tle(path, satellite and str(satellite))
+        tle = choose_tle(path, checks.optional(str, satellite, None))
         return Orbit("earth", tle.epoch, tle.states(), "TEME")
     if kind != "opm":
         raise InputError(f"{path} is {kind}, not an OPM or a TLE: for a table of states use Trajectory.load")

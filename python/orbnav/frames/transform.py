@@ -127,8 +127,8 @@ def transform(
         raise InputError(f"states of the shape {given.shape} need one epoch, or one each; there are {epochs.shape}")
     if center is None and to_center is not None:
         raise InputError("a change of centre needs the states' own centre: give center")
-    center = center and center_name(center)
-    to_center = center_name(to_center) if to_center else center
+    center = checks.optional(center_name, center, None)
+    to_center = checks.optional(center_name, to_center, center)
     frame, to_frame = frame_name(frame, center), frame_name(to_frame, to_center)
     result = given.reshape(-1, 6).copy()
     for first in range(0, len(result) if (frame, center) != (to_frame, to_center) else 0, _CHUNK):

@@ -92,9 +92,10 @@ def propagate_many(
     options = integrator._options(end - start)
     dynamics = Dynamics(orbit, forces, environment, start, end)
 
+    parameters = {} if parameters is None else parameters
+    checks.instance("parameters", parameters, Mapping)
     values = np.tile(dynamics.model.parameters(), (len(initial), 1)) if parameters else np.empty((0, 0))
-    checks.instance("parameters", parameters or {}, Mapping)
-    for name, column in (parameters or {}).items():
+    for name, column in parameters.items():
         values[:, dynamics.parameter_index(name)] = checks.array(name, column, len(initial))
 
     def turned(rows: Floats, epochs: Epoch, given: str, wanted: str) -> Floats:

@@ -84,7 +84,7 @@ class Node(Event):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.settle(self, frame=self.frame and frame_name(self.frame))
+        checks.settle(self, frame=checks.optional(frame_name, self.frame, None))
 
     def _function(self, surroundings: Surroundings) -> "_core.events.EventFunction":
         if self.frame is None:
@@ -128,7 +128,7 @@ class Eclipse(Event):
     def __post_init__(self) -> None:
         super().__post_init__()
         shadow = checks.choice("shadow", self.shadow, ("penumbra", "umbra"))
-        checks.settle(self, body=self.body and body_name(self.body), shadow=shadow)
+        checks.settle(self, body=checks.optional(body_name, self.body, None), shadow=shadow)
 
     def _bodies(self) -> tuple[str, ...]:
         return ("sun", self.body) if self.body else ("sun",)
@@ -186,7 +186,7 @@ class SphereOfInfluence(Event):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.settle(self, body=self.body and body_name(self.body))
+        checks.settle(self, body=checks.optional(body_name, self.body, None))
         if self.radius is not None:
             checks.positive("radius", self.radius)
 

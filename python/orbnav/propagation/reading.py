@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbnav.bodies import center_name
 from orbnav.data.search import PathLike
 from orbnav.environment import Environment
 from orbnav.errors import InputError, unknown
@@ -14,7 +13,6 @@ from orbnav.formats.orbit_csv import read_orbit_csv
 from orbnav.formats.sp3 import read_sp3
 from orbnav.frames import transform
 from orbnav.frames.ccsds import center_from_ccsds, frame_from_ccsds
-from orbnav.frames.transform import frame_name
 from orbnav.orbit_files import warn_unused
 from orbnav.propagation.motion import velocities_of
 from orbnav.propagation.trajectory import Trajectory
@@ -90,7 +88,7 @@ def read_trajectory(
     if kind not in ("oem", "sp3"):
         raise InputError(f"{path} is {kind}, not a table of states: give an OEM, an SP3 file or an orbit CSV")
     trajectory = (_from_oem if kind == "oem" else _from_sp3)(path, satellite, environment)
-    if (center_name(center or trajectory.center), frame_name(frame or trajectory.frame)) != (
+    if (center or trajectory.center, frame or trajectory.frame) != (
         trajectory.center,
         trajectory.frame,
     ):

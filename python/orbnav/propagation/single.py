@@ -51,6 +51,7 @@ def propagate(
     (61, 6)
     """
     checks.instance("orbit", orbit, Orbit)
+    checks.instance("stm", stm, bool)
     frame, integrator = frame_name(frame, orbit.center), integrators.or_default(integrator)
     watched: tuple[Event, ...] = checks.items("events", events, Event)
     elapsed, start, end = output_times(orbit.epoch, duration, output_step, times)

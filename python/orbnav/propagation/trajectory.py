@@ -157,7 +157,8 @@ class Trajectory:
         """
         from orbnav.propagation.reading import read_trajectory
 
-        return read_trajectory(path, center, frame, satellite, or_default(environment))
+        center, frame = checks.optional(center_name, center, None), checks.optional(frame_name, frame, None)
+        return read_trajectory(path, center, frame, checks.optional(str, satellite, None), or_default(environment))
 
     @cached_property
     def epochs(self) -> Epoch:
@@ -187,7 +188,7 @@ class Trajectory:
 
     def to(self, frame: str, center: str | None = None) -> "Trajectory":
         """Return the trajectory with its states in another frame and, if one is given, from another centre."""
-        center = center_name(center or self.center)
+        center = checks.optional(center_name, center, self.center)
         frame = frame_name(frame, center)
         if (frame, center) == (self.frame, self.center):
             return self
@@ -213,7 +214,11 @@ class Trajectory:
         in_next = elapsed >= np.append(starts[1:], np.inf)[leg]
         states = self._motion.at(np.where(in_next, elapsed, np.clip(elapsed, starts[leg], ends[leg])))
         given = "ICRF", self._motion_center
-        states = self._transformed(states, elapsed, given, frame or self.frame, center or self.center)
+        frame, center = (
+            checks.optional(frame_name, frame, self.frame),
+            checks.optional(center_name, center, self.center),
+        )
+        states = self._transformed(states, elapsed, given, frame, center)
         return states.reshape(*asked.shape, 6)
 
     def sampled(self, times: EpochLike | ArrayLike) -> "Trajectory":
@@ -251,8 +256,9 @@ class Trajectory:
 
     def elements(self, frame: str | None = None) -> Keplerian:
         """Return the osculating elements of every row, in an inertial `frame` (default: the trajectory's)."""
-        require_inertial(frame_name(frame or self.frame), "elements")
-        return Keplerian.from_states(self.to(frame or self.frame).states, self.gm)
+        frame = checks.optional(frame_name, frame, self.frame)
+        require_inertial(frame, "elements")
+        return Keplerian.from_states(self.to(frame).states, self.gm)
 
     def ground_track(self) -> tuple[Floats, Floats]:
         """Return the geodetic latitude and the east longitude (rad) of every row."""
