@@ -9,16 +9,15 @@ from pathlib import Path
 
 import orbnav as on
 from bench.harness import print_table
-from orbnav.dispersion import Uncertainty, disperse
 
 
 def measure(samples: int, threads: int) -> list[object]:
     orbit = on.Orbit("earth", "2024-03-01", [6778e3, 0, 0, 0, 4763, 6010], mass=1000)
     forces = [on.Gravity("egm96", degree=4), on.Drag(on.HarrisPriester(), cd=2.3, area=22)]
-    errors = Uncertainty(position=100, velocity=0.1, parameters={"cd": 0.2})
-    disperse(orbit, errors, forces, 1, samples=2)  # reads the tables of Earth orientation
+    errors = on.Uncertainty(position=100, velocity=0.1, parameters={"cd": 0.2})
+    on.disperse(orbit, errors, forces, 1, samples=2)  # reads the tables of Earth orientation
     start = time.perf_counter()
-    disperse(orbit, errors, forces, 600, output_step=10, samples=samples, threads=threads)
+    on.disperse(orbit, errors, forces, 600, output_step=10, samples=samples, threads=threads)
     seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return [f"{samples:,}", threads, f"{seconds:.2f}", f"{peak / 1e6:.0f}", f"{samples * 61 * 48 / 1e6:.0f}"]

@@ -5,3 +5,6 @@ project(simulator LANGUAGES CXX)
 find_package(orbnav 0.1 REQUIRED)
 add_executable(simulator simulator.cpp)
 target_link_libraries(simulator PRIVATE orbnav::orbnav)
+
+add_executable(minimal minimal.cpp)
+target_link_libraries(minimal PRIVATE orbnav::orbnav)

@@ -45,8 +45,9 @@ def test_the_file_the_json_and_the_csv_say_what_python_says(capsys):
 
 def test_it_reports_a_run_in_which_every_member_falls(capsys):
     Path("case.toml").write_text(EXAMPLE.replace("[5.0,", "[-900.0,").replace("drag = ", "# ").replace("cd = 0.2", ""))
-    assert main(["disperse", "case.toml", "--samples", "40", "-o", "out.csv", "--plot"]) == 0
+    assert main(["disperse", "case.toml", "--samples", "40", "-o", "out.csv", "--report", "out.html"]) == 0
     assert "40 of 40 members hit the surface" in capsys.readouterr().out
+    assert "The orbit is down before the end" in Path("out.html").read_text()
     assert Path("out.csv").read_text().endswith(",40\n")
     assert main(["disperse", "case.toml", "--samples", "40", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["methods"]["linear"]["covariance"] is None

@@ -158,7 +158,7 @@ def test_a_warning_from_the_members_is_heard_once():
         ({"position": -1}, "from 0 to"),
         ({"position": [1, 2]}, "one sigma or three"),
         ({"velocity": np.nan}, "not finite"),
-        ({"position": 1e200}, "from 0 to"),
+        ({"position": 1e20}, "from 0 to"),
         ({"position": 1, "frame": "ITRF"}, "unknown frame"),
         ({"covariance": np.eye(5)}, "shape"),
         ({"covariance": -np.eye(6)}, "negative variance"),

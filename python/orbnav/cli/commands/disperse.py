@@ -2,15 +2,19 @@
 
 import argparse
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from orbnav.cli.outputs import add_plot, check_outputs
+from orbnav.cli.report import add_report, write_report
 from orbnav.cli.workers import add_workers
+from orbnav.dispersion import Dispersion
 from orbnav.dispersion.result import METHODS
+from orbnav.errors import RunError
+from orbnav.propagation import Trajectory, propagate
 from orbnav.reports.figures import time_unit
 from orbnav.scenario import Scenario
-from orbnav.scenario.dispersion import disperse_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--samples", type=int, metavar="N", help="of Monte Carlo; overrides the file's")
     parser.add_argument("--seed", type=int, metavar="N", help="overrides the file's")
     add_plot(parser)
+    add_report(parser)
     add_workers(parser)
 
 
@@ -34,22 +39,44 @@ def _summarize(summary: dict[str, Any]) -> None:
     for method, figures in summary["methods"].items():
         row = metres(figures["sigma_rtn_m"]) + "  " + metres(figures["offset_rtn_m"])
         print(f"{method:13}{row.rstrip() or '  none: the orbit is down'}")
+    for finding in _findings(summary):
+        print(finding)
+
+
+def _findings(summary: dict[str, Any]) -> Iterator[str]:
     best = summary["judged_by"]
     for method, figures in summary["methods"].items():
         if figures["parting_s"] is not None:
             seconds, unit = time_unit(figures["parting_s"])
-            print(f"{method} parts from {best} after {abs(figures['parting_s']) / seconds:.3g} {unit}")
+            yield f"{method} parts from {best} after {abs(figures['parting_s']) / seconds:.3g} {unit}"
         elif method != best:
-            print(f"{method} agrees with {best} {'as far as both go' if figures['gap'] is None else 'throughout'}")
+            yield f"{method} agrees with {best} {'as far as both go' if figures['gap'] is None else 'throughout'}"
     if summary["samples"]:
-        print(f"{summary['impacts']} of {summary['samples']} members hit the surface (seed {summary['seed']})")
+        yield f"{summary['impacts']} of {summary['samples']} members hit the surface (seed {summary['seed']})"
+
+
+def _answer(summary: dict[str, Any]) -> str:
+    sigmas = summary["methods"][summary["judged_by"]]["sigma_rtn_m"]
+    spread = "The orbit is down before the end"
+    if sigmas:
+        radial, along, across = (f"{x / 1e3:.3g} km" if x >= 1e3 else f"{x:.3g} m" for x in sigmas)
+        spread = f"At the end, one sigma is {radial} radial, {along} along-track and {across} cross-track"
+    return "; ".join([spread, *_findings(summary)]) + "."
+
+
+def _nominal(dispersion: Dispersion, duration: float) -> Trajectory:
+    options: dict[str, Any] = {"integrator": dispersion.integrator, "environment": dispersion.environment}
+    try:
+        return propagate(dispersion.orbit, dispersion.forces, duration, **options)
+    except RunError as error:
+        partial: Trajectory = error.partial
+        return partial
 
 
 def run(arguments: argparse.Namespace) -> int:
     scenario = Scenario.load(arguments.scenario)
-    check_outputs(arguments, arguments.scenario, "output", "plot", "checkpoint")
-    dispersion = disperse_scenario(
-        scenario,
+    check_outputs(arguments, arguments.scenario, "output", "plot", "report", "checkpoint")
+    dispersion = scenario.disperse(
         methods=None if arguments.methods is None else arguments.methods.split(","),
         samples=arguments.samples,
         seed=arguments.seed,
@@ -61,10 +88,14 @@ def run(arguments: argparse.Namespace) -> int:
         dispersion.save(arguments.output)
     if arguments.plot:
         dispersion.plot(arguments.plot)
+    summary = dispersion._summary()
+    if arguments.report:
+        orbits = {"nominal orbit": _nominal(dispersion, scenario.duration)}
+        write_report(arguments, _answer(summary), lambda: _summarize(summary), dispersion.plot(), orbits)
     if arguments.json:
-        print(json.dumps(dispersion._summary(), allow_nan=False))
+        print(json.dumps(summary, allow_nan=False))
     elif str(arguments.output) != "/dev/stdout":
-        _summarize(dispersion._summary())
-        for path in filter(None, (arguments.output, arguments.plot)):
+        _summarize(summary)
+        for path in filter(None, (arguments.output, arguments.plot, arguments.report)):
             print(f"wrote     {path}")
     return 0
