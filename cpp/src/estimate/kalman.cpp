@@ -131,7 +131,11 @@ void Kalman::predict(double time, Hindsight* hindsight) {
   Grid joint(hindsight != nullptr ? 2 * n : n, std::max(image.factor.columns + 6, hindsight != nullptr ? 2 * n : n));
   joint.place(0, 0, estimate_.root);
   joint.place(0, 0, image.factor);
-  if (noisy) joint.place(0, image.factor.columns, noise_factor(before, time - estimate_.time));
+  if (noisy) {
+    const State after = state_of(image.mean.data());
+    const State midway{0.5 * (before.position + after.position), 0.5 * (before.velocity + after.velocity)};
+    joint.place(0, image.factor.columns, noise_factor(midway, time - estimate_.time));
+  }
   if (hindsight != nullptr) joint.place(n, 0, estimate_.root);
   joint.triangularize();
 

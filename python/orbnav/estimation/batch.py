@@ -14,8 +14,9 @@ from orbnav.checks import Floats
 from orbnav.estimation.acquisition import Linearize, Start
 from orbnav.estimation.descent import descend, moved
 from orbnav.estimation.editing import edited_fit
+from orbnav.estimation.factors import triangular
 from orbnav.estimation.linear import LinearFit
-from orbnav.estimation.problem import Problem, Trial, Window, triangular
+from orbnav.estimation.problem import Problem, Trial, Window
 from orbnav.estimation.progress import Log, Settings, Solution, out_of_iterations
 
 _WHOLE = Window()
@@ -102,7 +103,7 @@ class _Refinement:
             if len(log.history) >= start.last_iteration:
                 return _solution_of(problem, linear, 0 * step, out_of_iterations(settings))
             # Large residuals widen the true uncertainty beyond the formal one.
-            variance = max(1.0, (whitened @ whitened - linear.gain(step)) / max(len(whitened), 1))
+            variance = max(1.0, (float(whitened @ whitened) - linear.gain(step)) / max(len(whitened), 1))
             if self._is_last(linear, step, variance):
                 log.record(settings.method, whitened, step)
                 return _solution_of(problem, linear, step)

@@ -20,7 +20,8 @@ def limits_of(problem: Problem, rows: np.ndarray, residuals: Floats, reject_sigm
     orbit or a wrong sigma would be cured by rejecting most of the data.
     """
     sigmas, codes = problem.sigmas[rows], problem.codes[rows]
-    sizes, limits = abs(residuals) / sigmas, reject_sigma * sigmas
+    sizes = abs(residuals) / sigmas
+    limits: Floats = reject_sigma * sigmas
     for code in np.unique(codes):
         mine = codes == code
         typical = np.median(sizes[mine] if mine.sum() >= _FEWEST_FOR_SPREAD else sizes)

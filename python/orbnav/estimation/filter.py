@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +12,7 @@ from orbnav.checks import Floats
 from orbnav.environment import Environment
 from orbnav.errors import InputError, RunError, warn
 from orbnav.estimation.result import Residuals
-from orbnav.estimation.sequential import checked_noise
+from orbnav.estimation.sweeps import checked_noise
 from orbnav.estimation.unknowns import Prior, Unknowns, checked_words, with_acceleration
 from orbnav.forces import Force
 from orbnav.orbit import Orbit
@@ -115,7 +114,7 @@ class Filter:
     def _sweep(self, observations: core.Observations, times: Floats, end: float, sigmas: Floats) -> Floats:
         flight = self._flight(times.min(initial=min(self._time, end)), times.max(initial=max(self._time, end)))
         options = core.KalmanOptions(self._unknowns.indices, self._method == "ukf", None, self._noise, self._gate)
-        estimate: tuple[Any, ...] = self._time, self._vector, self._root
+        estimate = self._time, self._vector, self._root
         (_, vectors, roots), _, innovations, failure, notices = core.run_sweep(
             self._dynamics.model, observations, flight, options, *estimate, 0, len(times), False, end, sigmas, False
         )

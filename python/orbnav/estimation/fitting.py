@@ -11,14 +11,16 @@ from orbnav._core import estimation as core
 from orbnav.bodies import body_name
 from orbnav.environment import Environment
 from orbnav.errors import InputError, warn
-from orbnav.estimation import batch, sequential
-from orbnav.estimation import textbook as paper
+from orbnav.estimation import batch, kalman
 from orbnav.estimation.acquisition import acquire
+from orbnav.estimation.iuks import iuks, textbook_iuks
 from orbnav.estimation.problem import Problem
 from orbnav.estimation.progress import Log, Settings, Solution
 from orbnav.estimation.result import Estimates, Fit, Residuals
+from orbnav.estimation.sweeps import checked_noise
+from orbnav.estimation.textbook import iterate
 from orbnav.estimation.unknowns import Prior, checked_words
-from orbnav.estimation.verdict import judge
+from orbnav.estimation.verdict import is_curved, judge
 from orbnav.estimation.wandering import Wandering
 from orbnav.forces import Force
 from orbnav.orbit import Orbit
@@ -36,22 +38,16 @@ def _by_textbook(problem: Problem, prior: Prior, settings: Settings, log: Log) -
     if settings.method != "least-squares" and not prior.is_complete:
         raise InputError(f"the textbook {settings.method} needs a prior for the state and each parameter: give one")
     if settings.method in _FILTERS:
-        return sequential.filter_from_prior(problem, prior, settings, log)[0]
-    return (sequential.textbook_iuks if settings.method == "iuks" else paper.iterate)(problem, prior, settings, log)
+        return kalman.from_prior(problem, prior, settings, log)
+    return (textbook_iuks if settings.method == "iuks" else iterate)(problem, prior, settings, log)
 
 
 def _safeguarded(problem: Problem, prior: Prior, has_guess: bool, settings: Settings, log: Log) -> Solution:
-    if settings.method in _FILTERS and has_guess and prior.is_complete:
-        solution, is_consistent = sequential.filter_from_prior(problem, prior, settings, log)
-        if is_consistent:
-            return solution
-        log.notes.append("from the prior alone the filter did not fit the tracking, so it ran again from a batch fit")
+    if settings.method in _FILTERS:
+        return kalman.safeguarded(problem, prior, has_guess, settings, log)
     linearize = batch.linearizer(problem, settings.method)
     start = acquire(problem, prior.mean if has_guess else None, prior, linearize, settings, log)
-    if settings.method in _FILTERS:
-        solution = sequential.filter_from_start(problem, start, settings, log)
-    else:
-        solution = (sequential.iuks if settings.method == "iuks" else batch.refine)(problem, start, settings, log)
+    solution = (iuks if settings.method == "iuks" else batch.refine)(problem, start, settings, log)
     if not solution.trouble and (off := abs(start.prior.misfit(solution.vector)).max(initial=0)) > _FAR_FROM_PRIOR:
         log.notes.append(f"the solution is {off:.3g} sigmas of the prior from the first guess: the prior is too tight")
     return solution
@@ -70,6 +66,11 @@ def _result(problem: Problem, solution: Solution, settings: Settings, log: Log) 
 
     residuals = Residuals(problem.tracking, solution.residuals, solution.rejected)
     verdict, wandering = judge(problem, solution, residuals, len(log.history)), None
+    if verdict.converged and is_curved(problem, solution):
+        log.warnings.append(
+            "the uncertainty at the epoch curves along the orbit, so the covariance is too thin across it: choose an "
+            "epoch amid the tracking, or add tracking"
+        )
     if solution.smoothed is not None and settings.process_noise.any():
         times, vectors, _ = solution.smoothed
         wandering = Wandering(dynamics, problem.integrator, unknowns.indices, times, vectors[:, : unknowns.moving])
@@ -136,7 +137,7 @@ def fit(
         checks.choice("method", method, METHODS),
         textbook,
         None if reject_sigma is None else checks.within("reject_sigma", reject_sigma, 1),
-        sequential.checked_noise(process_noise),
+        checked_noise(process_noise),
         checks.whole("max_iterations", max_iterations, 1),
     )
     if settings.process_noise.any() and settings.method in METHODS[:2]:

@@ -96,7 +96,7 @@ def _crossed(lines: _Lines) -> tuple[Floats, Floats]:
         np.add.at(pulled, group, apply(weighted, lines.origins))
         np.add.at(spanned, group, across)
         sound &= np.linalg.eigvalsh(spanned)[:, 0] > 1e-3
-        positions[sound] = apply(np.linalg.pinv(normal[sound], 1e-15), pulled[sound])
+        positions[sound] = apply(np.linalg.pinv(normal[sound], 1e-15).astype(float), pulled[sound])
     return times[sound], positions[sound]
 
 

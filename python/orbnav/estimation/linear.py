@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from orbnav.checks import Floats
+from orbnav.estimation.factors import upper_factor
 from orbnav.estimation.problem import Problem, Trial
 from orbnav.estimation.unknowns import Prior
 
@@ -31,7 +32,7 @@ class LinearFit:
         stack[: len(rows)] = np.column_stack([self._scatter, self.design * weights[:, None], self._whitened(trial)])
         stack[len(rows) : len(rows) + extra, :extra] = np.eye(extra)
         stack[len(stack) - len(prior.rows) :, extra:] = np.column_stack([prior.rows, prior.misfit(trial.vector)])
-        upper = np.linalg.qr(stack, mode="r")
+        upper = upper_factor(stack)
         self._of_scatter, self.upper, self.target = (
             upper[:extra, :extra],
             upper[extra:-1, extra:-1],
@@ -39,7 +40,8 @@ class LinearFit:
         )
 
     def _whitened(self, trial: Trial) -> Floats:
-        return (trial.residuals[self.rows] - self._shift) * self.weights
+        residuals: Floats = trial.residuals[self.rows]
+        return (residuals - self._shift) * self.weights
 
     def cost(self, trial: Trial) -> float:
         """Return the sum of squares of any trial, with these weights; NaN if its orbit fails."""
@@ -57,7 +59,8 @@ class LinearFit:
 
     def remaining(self, step: Floats) -> Floats:
         """Return the residuals that a step would leave."""
-        return self.trial.residuals[self.rows] - self.design @ step
+        residuals: Floats = self.trial.residuals[self.rows]
+        return residuals - self.design @ step
 
     @cached_property
     def _decomposed(self) -> tuple[Floats, Floats, Floats, Floats]:
@@ -69,7 +72,8 @@ class LinearFit:
     def step(self) -> Floats:
         """Return the Gauss-Newton step, which leaves alone what the measurements do not determine."""
         left, values, right, lengths = self._decomposed
-        return right.T @ (left.T @ self.target / np.where(values > _SINGULAR, values, np.inf)) / lengths
+        step: Floats = right.T @ (left.T @ self.target / np.where(values > _SINGULAR, values, np.inf))
+        return step / lengths
 
     def damped_step(self, spreads: Floats, least: float, radius: float = np.inf) -> Floats:
         """Return Levenberg's step with a damping of `least` or more, at most `radius` long in units of `spreads`."""

@@ -48,11 +48,6 @@ class Trial:
     scatter: Floats | None = None
 
 
-def triangular(root: Floats) -> Floats:
-    """Return the lower triangular square root of the same covariance."""
-    return np.linalg.qr(root.T, mode="r").T
-
-
 class Problem:
     """`orbit` gives the centre, the epoch and the mass; its state is only a first guess."""
 
@@ -102,7 +97,7 @@ class Problem:
         if not isinstance(self.integrator, RK78):
             return
         span, radius = float(np.ptp(self._span(self.geometry))), self.sizes(vector)[0]
-        closeness = max(2 / radius - vector[3:6] @ vector[3:6] / self.gm, 0.0)
+        closeness = max(2 / radius - float(vector[3:6] @ vector[3:6]) / self.gm, 0.0)
         revolutions = span * math.sqrt(self.gm * closeness**3) / math.tau
         tolerance = _ROUGH_TOLERANCE / max(revolutions / _ROUGH_REVOLUTIONS, 1.0) ** 2
         steps = min(10_000 + int(span), limits.MAX_STEPS)  # a wild trial must not take for ever

@@ -45,7 +45,7 @@ class Residuals:
     @property
     def used(self) -> np.ndarray:
         """Which measurements count."""
-        return ~self.rejected & ~np.isnan(self.values)
+        return np.asarray(~self.rejected & ~np.isnan(self.values))
 
     @property
     def normalized(self) -> Floats:
@@ -86,7 +86,7 @@ class Estimates:
     """A filter's or a smoother's estimates, `elapsed` (N,) seconds from `epoch`.
 
     `states` (N, 6), `parameters` and `covariances` (N, n, n) are as in a Fit. There is one after the measurements of
-    each time and, with process noise, more across the gaps.
+    each time and, with process noise, more across the gaps; a filter's and its smoother's times may differ a little.
     """
 
     epoch: Epoch

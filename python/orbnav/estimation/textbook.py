@@ -4,7 +4,8 @@ import math
 
 from orbnav.estimation.batch import unreached
 from orbnav.estimation.editing import edited_fit
-from orbnav.estimation.problem import Problem, Window, triangular
+from orbnav.estimation.factors import triangular
+from orbnav.estimation.problem import Problem, Window
 from orbnav.estimation.progress import Log, Settings, Solution, out_of_iterations
 from orbnav.estimation.unknowns import Prior
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from orbnav import checks
 from orbnav.checks import Floats
 from orbnav.errors import InputError, unknown
+from orbnav.estimation.factors import inverse, upper_factor
 from orbnav.forces import Acceleration, Drag, Force
 from orbnav.propagation.dynamics import Dynamics
 from orbnav.quantities import AZIMUTH, CODES, FROM_STATIONS, QUANTITIES
@@ -130,7 +131,7 @@ class Unknowns:
         """Return the place of each measurement's bias among those estimated, or -1."""
         places = {one.bias: place for place, one in enumerate(self.parameters[len(self.indices) :])}
         table = [[places.get((one.name, code), -1) for code in CODES.values()] for one in tracking._observers]
-        return np.array(table)[tracking._rows["link"]["observer"], tracking._rows["quantity"]]
+        return np.asarray(np.array(table)[tracking._rows["link"]["observer"], tracking._rows["quantity"]])
 
     def values(self, vectors: Floats) -> dict[str, Floats]:
         """Return the parameters of vectors (..., n) by name, in the units that the names say."""
@@ -201,7 +202,7 @@ class Prior:
         """Return what it says of the parameters alone."""
         if not self.rows[:, :6].any():
             return self
-        upper = np.linalg.qr(self.rows, mode="r") if self.is_complete else self.rows
+        upper = upper_factor(self.rows) if self.is_complete else self.rows
         return Prior(self.mean, upper[~upper[:, :6].any(axis=1)])
 
     @property
@@ -211,4 +212,4 @@ class Prior:
 
     def root(self) -> Floats:
         """Return a square root of the covariance of a complete prior."""
-        return np.linalg.inv(self.rows)
+        return inverse(self.rows)

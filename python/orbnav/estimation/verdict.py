@@ -30,6 +30,15 @@ def _undetermined(problem: Problem, solution: Solution) -> list[str]:
     return list(dict.fromkeys(name for name, is_loose in zip(names, loose, strict=True) if is_loose))
 
 
+def is_curved(problem: Problem, solution: Solution) -> bool:
+    """Tell whether the state's uncertainty is too wide for an ellipsoid, by the second order of the orbit's energy."""
+    r, v, root = solution.vector[:3], solution.vector[3:6], solution.root
+    radius = problem.sizes(solution.vector)[0]
+    pull, upward = problem.gm / radius**3, r @ root[:3] / radius
+    second = (np.sum(root[3:6] ** 2) + pull * (np.sum(root[:3] ** 2) - 3 * upward @ upward)) / 2
+    return bool(abs(second) > np.linalg.norm(v @ root[3:6] + pull * r @ root[:3]))
+
+
 def judge(problem: Problem, solution: Solution, residuals: Residuals, iterations: int) -> Verdict:
     """Return the status of a solution, and its reason."""
     ratios = {name: rms(residuals.normalized[rows]) for name, rows in residuals.groups().items()}

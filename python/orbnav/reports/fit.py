@@ -10,6 +10,7 @@ from orbnav.quantities import QUANTITIES, Quantity
 from orbnav.reports.figures import finish, new_figure, time_unit
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -83,7 +84,8 @@ def plot_fit(fit: "Fit", path: PathLike | None) -> "Figure":
     quantities, (seconds, unit) = [one for one in QUANTITIES if one.name in present], time_unit(float(np.ptp(elapsed)))
     figure, time_label = new_figure(10.5, 2 * len(quantities) + 3.4), f"{unit} from {fit.orbit.epoch}"
     cells = figure.add_gridspec(len(quantities) + 1, 2, height_ratios=[2] * len(quantities) + [3], width_ratios=[3, 2])
-    panels, entries = [figure.add_subplot(cells[row, :]) for row in range(len(quantities))], {}
+    panels = [figure.add_subplot(cells[row, :]) for row in range(len(quantities))]
+    entries: dict[str, Artist] = {}
     for axes, quantity in zip(panels, quantities, strict=True):
         _draw_residuals(axes, fit, quantity, elapsed / seconds)
         entries.update((label, line) for line, label in zip(*axes.get_legend_handles_labels(), strict=True))
@@ -91,7 +93,7 @@ def plot_fit(fit: "Fit", path: PathLike | None) -> "Figure":
         axes.sharex(panels[0])
     panels[-1].set_xlabel(time_label)
     if len(entries) <= _MOST_IN_LEGEND:
-        figure.legend(entries.values(), entries.keys(), loc="outside right center", fontsize="small")
+        figure.legend(list(entries.values()), list(entries), loc="outside right center", fontsize="small")
     if fit.filtered is None:
         _draw_history(figure.add_subplot(cells[-1, 0]), fit)
     else:

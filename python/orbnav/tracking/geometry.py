@@ -13,6 +13,7 @@ from orbnav.checks import Floats
 from orbnav.environment import Environment
 from orbnav.errors import InputError
 from orbnav.forces.surroundings import Surroundings
+from orbnav.propagation import Trajectory
 from orbnav.quantities import AZIMUTH, CODES, ELEVATION, RIGHT_ASCENSION, SIGHTING_RA
 from orbnav.sky import BARYCENTER, light_source
 from orbnav.station import Station
@@ -39,17 +40,20 @@ def _planet(body: str) -> str:
     return body if parent in (None, "sun") else parent
 
 
-def _in_orbit(station: OrbitingStation, epochs: Epoch) -> Floats:
-    path = station.trajectory
-    asked = epochs - path.epoch
-    nearest = np.clip(asked, path.elapsed.min(), path.elapsed.max())
-    beyond = (asked - nearest)[:, None]
-    if (abs(beyond) > OVERHANG).any():
-        when = epochs[int(abs(beyond).argmax())]
-        raise InputError(f"the trajectory of station {station.name!r} does not reach {when}: lengthen it")
-    position, velocity = np.hsplit(path.at(nearest, "ICRF"), 2)
+def motion_along(path: Trajectory, elapsed: Floats) -> Floats:
+    """Return (N, 9) positions, velocities and central accelerations in ICRF; beyond the ends, on a parabola."""
+    nearest = np.clip(elapsed, path.elapsed.min(), path.elapsed.max())
+    beyond, (position, velocity) = (elapsed - nearest)[:, None], np.hsplit(path.at(nearest, "ICRF"), 2)
     pull = -path.gm * position / np.linalg.norm(position, axis=1, keepdims=True) ** 3
     return np.hstack([position + beyond * (velocity + beyond / 2 * pull), velocity + beyond * pull, pull])
+
+
+def _in_orbit(station: OrbitingStation, epochs: Epoch) -> Floats:
+    path = station.trajectory
+    elapsed = epochs - path.epoch
+    if (outside := (elapsed < path.elapsed.min() - OVERHANG) | (elapsed > path.elapsed.max() + OVERHANG)).any():
+        raise InputError(f"the trajectory of station {station.name!r} does not reach {epochs[outside][0]}: lengthen it")
+    return motion_along(path, elapsed)
 
 
 class Geometry:
@@ -168,7 +172,7 @@ class Geometry:
     def biases(self) -> Floats:
         """Return the bias that its station gives to each measurement."""
         table = [[getattr(one, "bias", {}).get(name, 0.0) for name in CODES] for one in self.tracking._observers]
-        return np.array(table)[self.tracking._rows["link"]["observer"], self.tracking._rows["quantity"]]
+        return np.asarray(np.array(table)[self.tracking._rows["link"]["observer"], self.tracking._rows["quantity"]])
 
     def observations(self, gm: float, solved: np.ndarray | None = None) -> core.Observations:
         """Return the core's model. `solved` is the place of each row's bias among those estimated, or -1."""

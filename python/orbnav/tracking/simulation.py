@@ -15,7 +15,7 @@ from orbnav.propagation import Trajectory
 from orbnav.quantities import FROM_STATIONS, checked_sigmas
 from orbnav.sky import obstacles
 from orbnav.station import Station
-from orbnav.tracking.geometry import OVERHANG, Geometry
+from orbnav.tracking.geometry import OVERHANG, Geometry, motion_along
 from orbnav.tracking.observers import AnyStation, Landmark, Network, Observer, Stations
 from orbnav.tracking.rows import Corrections, Series, series_of
 from orbnav.tracking.tracking import Tracking
@@ -31,11 +31,7 @@ class _Simulation:
     random: np.random.Generator | None
 
     def _states(self, times: Floats) -> Floats:
-        """The truth, carried on a parabola a little beyond its ends."""
-        nearest = np.clip(times, self.truth.elapsed.min(), self.truth.elapsed.max())
-        states, beyond = self.truth.at(nearest), (times - nearest)[:, None]
-        pull = -self.truth.gm * states[:, :3] / np.linalg.norm(states[:, :3], axis=1, keepdims=True) ** 3
-        return states + beyond * np.hstack([states[:, 3:] + beyond / 2 * pull, pull])
+        return motion_along(self.truth, times)[:, :6]
 
     def _geometry(self, observer: Observer, times: Floats, names: list[str], link: Mapping[str, object]) -> Geometry:
         blank = series_of(observer, self.truth.epoch + times, dict.fromkeys(names, np.zeros(len(times))), {}, link)
@@ -68,7 +64,7 @@ class _Simulation:
                 offset = start - truth.environment.ephemeris.state(body, truth.epoch + look.times, truth.center)[:, :3]
                 along = np.clip(-erfa.pdp(offset, line) / erfa.pdp(line, line), 0, 1)
                 visible &= erfa.pm(offset + along[:, None] * line) > truth.environment.ellipsoid_of(body)[0]
-        return visible
+        return np.asarray(visible)
 
     def of_station(self, station: AnyStation, times: Floats, mask: float, occultation: bool) -> list[Series]:
         sigma = {**self.sigma, **station.sigma}

@@ -11,14 +11,15 @@ _RADIUS = 6378136.6
 _MASS_RATIOS = {"sun": 332946.0482, "moon": 0.0123000371}
 TIDE_RAISERS = tuple(_MASS_RATIOS)
 _H3, _L3 = 0.292, 0.015
-# Table 7.3a, the radial terms above 0.2 mm: (m, multiples of the Moon's and the Sun's mean longitudes and the node).
+# Table 7.3a, the radial terms above 0.2 mm: m, and multiples of the mean longitudes of the Moon, the Sun, the Moon's
+# node and the Sun's perigee, added to the argument of K1.
 _DIURNAL = (
-    (12.00e-3, 0, 0, 0),
-    (1.73e-3, 0, 0, -1),
-    (-0.22e-3, 0, 0, 1),
-    (-1.23e-3, 0, -2, 0),
-    (-0.51e-3, -2, 0, 0),
-    (-0.50e-3, 0, 1, 0),
+    (12.00e-3, 0, 0, 0, 0),
+    (1.73e-3, 0, 0, -1, 0),
+    (-0.22e-3, 0, 0, 1, 0),
+    (-1.23e-3, 0, -2, 0, 0),
+    (-0.51e-3, -2, 0, 0, 0),
+    (-0.50e-3, 0, 1, 0, -1),
 )
 
 
@@ -44,6 +45,8 @@ def tidal_displacement(position: Floats, bodies: dict[str, Floats], epochs: Epoc
     node = erfa.faom03(centuries)
     moon = erfa.faf03(centuries) + node
     sun = moon - erfa.fad03(centuries)
+    perigee = sun - erfa.falp03(centuries)
     angle = erfa.gmst82(*days) + np.pi + np.arctan2(up[1], up[0])
-    rise = sum(size * np.sin(angle + s * moon + h * sun + n * node) for size, s, h, n in _DIURNAL)
-    return displacement + np.outer(2 * up[2] * np.hypot(up[0], up[1]) * rise, up)
+    rise = sum(size * np.sin(angle + s * moon + h * sun + n * node + p * perigee) for size, s, h, n, p in _DIURNAL)
+    displacement += np.outer(2 * up[2] * np.hypot(up[0], up[1]) * rise, up)
+    return displacement

@@ -108,7 +108,9 @@ class Tracking:
             Network(stations), checked_sigmas(sigma), corrections, satellite, center, frame, or_default(environment)
         )
         paths = [path] if isinstance(path, str | os.PathLike) else checks.items("path", path)
-        tracking = Tracking._of([series for one in paths for series in reader.read(one)])
+        places: dict[Observer, int] = {station: place for place, station in enumerate(reader.network.stations)}
+        parts = [series for one in paths for series in reader.read(one)]
+        tracking = Tracking._of(sorted(parts, key=lambda series: places.get(series.observer, len(places))))
         if apparent is None and tracking._rows["velocity"].any():
             warn("the sightings come with velocities, as apparent ones do, but are taken as geometric: set apparent")
         return tracking
@@ -178,12 +180,12 @@ class Tracking:
     @property
     def sources(self) -> np.ndarray:
         """The name of each measurement's station, or of the body that is sighted or that a position counts from."""
-        return np.array([observer.name for observer in self._observers])[self._rows["link"]["observer"]]
+        return np.asarray(np.take([one.name for one in self._observers], self._rows["link"]["observer"]))
 
     @property
     def quantities(self) -> np.ndarray:
         """The name of what each measures: "range", "azimuth", ..., "x", "y", "z", "sighting_ra" or "sighting_dec"."""
-        return _NAMES[self._rows["quantity"]]
+        return np.asarray(_NAMES[self._rows["quantity"]])
 
     @property
     def values(self) -> Floats:

@@ -1,0 +1,72 @@
+"""Fits by the EKF and the UKF, with the Rauch-Tung-Striebel smoother."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from orbnav.estimation.acquisition import acquire
+from orbnav.estimation.batch import linearizer
+from orbnav.estimation.problem import Problem, Window
+from orbnav.estimation.progress import Log, Settings, Solution
+from orbnav.estimation.sweeps import Estimate, LostError, Sweeper, is_hopeless, lost, seeded
+from orbnav.estimation.unknowns import Prior
+
+_MOST_REJECTED = 0.5  # a filter that rejects more has lost the orbit
+_MOST_PASSES = 6
+
+
+def _pass(sweeper: Sweeper, start: Estimate, prior: Prior | None, settings: Settings, log: Log) -> Solution:
+    """With a `prior` apart from it, `start` is an estimate from all the tracking, to be widened."""
+    try:
+        first = start if prior is None else sweeper.moved(sweeper.opening(start), 0.0).informed(prior)
+        solution = sweeper.smoothed(first)
+    except LostError as error:
+        return lost(sweeper.problem, start.vector, error)
+    log.record(settings.method, sweeper.whitened(), solution.vector - start.vector)
+    if solution.rejected.mean() > _MOST_REJECTED:
+        trouble = "the filter rejected most of the measurements: widen the prior, or add process noise"
+        return replace(solution, trouble=trouble)
+    return solution
+
+
+def from_prior(problem: Problem, prior: Prior, settings: Settings, log: Log) -> Solution:
+    """Run the filter once, from a complete prior."""
+    if problem.geometry.travels.any():
+        problem.suit(prior.mean)
+        problem.retime(problem.trial(prior.mean, Window(), rough=True), 0.2)
+    sweeper = Sweeper(problem, settings, settings.reject_sigma, bridging=False)
+    return _pass(sweeper, Estimate(0.0, prior.mean, prior.root()), None, settings, log)
+
+
+def _repeated(problem: Problem, solution: Solution, prior: Prior, settings: Settings, log: Log) -> Solution:
+    """Run again from the smoother's result until it stands: the filter's early estimates may be too far off for it."""
+    sweeper = Sweeper(problem, settings, settings.reject_sigma, bridging=True)
+    for _ in range(min(_MOST_PASSES, settings.max_iterations)):
+        earlier = Estimate(0.0, solution.vector, solution.root)
+        solution = _pass(sweeper, earlier, prior, settings, log)
+        if solution.trouble or Estimate(0.0, solution.vector, solution.root).is_near(earlier, log.history[-1].rms):
+            return solution
+    return replace(solution, trouble="the smoother does not settle: add tracking or a prior, or use least-squares")
+
+
+def safeguarded(problem: Problem, prior: Prior, has_guess: bool, settings: Settings, log: Log) -> Solution:
+    """Run from the prior if the innovations bear that out, and else from a batch fit."""
+    bound = 1 + 4 / np.sqrt(2 * len(problem.sigmas))  # four sigmas of the RMS of so many normal variables
+    first, spread = None, np.inf
+    if has_guess and prior.is_complete:
+        first = from_prior(problem, prior, settings, log)
+        spread = np.inf if first.trouble else log.history[-1].rms
+        if spread < bound and not (solution := _repeated(problem, first, prior, settings, log)).trouble:
+            return replace(solution, filtered=first.filtered)
+    start = acquire(
+        problem, prior.mean if has_guess else None, prior, linearizer(problem, "least-squares"), settings, log
+    )
+    seed = seeded(problem, start, settings, log)
+    if is_hopeless(seed):
+        return seed
+    solution = _repeated(problem, seed, start.prior, settings, log)
+    if first is not None and spread < bound * max(1.0, log.history[-1].rms):  # the sigmas were at fault, not the prior
+        return replace(solution, filtered=first.filtered)
+    cause = "the prior alone did not lead it to the orbit" if first else "it had no complete prior"
+    log.notes.append(f"the filter started from a batch fit, as {cause}: its early estimates draw on later tracking")
+    return solution

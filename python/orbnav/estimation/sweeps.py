@@ -1,0 +1,162 @@
+"""Passes of a Kalman filter through the tracking, and their start from a batch fit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbnav import checks
+from orbnav._core import estimation as core
+from orbnav.checks import Floats
+from orbnav.errors import InputError
+from orbnav.estimation.acquisition import Start
+from orbnav.estimation.batch import refine, unreached
+from orbnav.estimation.factors import inverse, upper_factor
+from orbnav.estimation.problem import Problem, Window
+from orbnav.estimation.progress import Log, Settings, Solution, rms
+from orbnav.estimation.textbook import ALPHA
+from orbnav.estimation.unknowns import Prior
+
+# A pass starts from the last estimate with its sigmas widened, so that no measurement counts twice: 30 times, or
+# down to 10 times where more would exceed a share of the orbit's size.
+_MOST_WIDENED, _LEAST_WIDENED, _WIDEST = 30.0, 10.0, 3e-4
+_SETTLED = 0.2  # sigmas
+
+
+def checked_noise(process_noise: ArrayLike) -> Floats:
+    """Return the radial, along-track and cross-track spectral densities."""
+    noise = checks.array("process_noise", process_noise)
+    if noise.shape not in ((), (3,)) or (noise < 0).any():
+        raise InputError("process_noise must be one number or three (radial, along-track, cross-track), none negative")
+    return np.broadcast_to(noise, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A vector of unknowns at a time, with a square root of its covariance."""
+
+    time: float
+    vector: Floats
+    root: Floats
+
+    @staticmethod
+    def among(estimates: "core.Estimates", place: int) -> "Estimate":
+        """Return one of the core's estimates."""
+        times, vectors, roots = estimates
+        return Estimate(times[place], vectors[place], roots[place])
+
+    def is_near(self, other: "Estimate", spread: float) -> bool:
+        """Tell whether another estimate differs by little against this one's sigmas, widened by residuals' `spread`."""
+        distance = np.linalg.norm(np.linalg.solve(self.root, self.vector - other.vector))
+        return bool(distance < _SETTLED * max(1.0, spread))
+
+    def informed(self, prior: Prior) -> "Estimate":
+        """Return the estimate merged with independent knowledge: the two-filter formula, in square-root form."""
+        size = len(self.vector)
+        rows = np.block([[prior.rows @ self.root, prior.misfit(self.vector)[:, None]], [np.eye(size, size + 1)]])
+        upper = upper_factor(rows)
+        root = self.root @ inverse(upper[:size, :size])
+        return Estimate(self.time, self.vector + root @ upper[:size, size], root)
+
+
+class LostError(Exception):
+    """A filter's orbit has failed."""
+
+
+class Sweeper:
+    """Runs one kind of filter over parts of the tracking.
+
+    With `bridging`, an estimate crosses the stretch between the epoch and the tracking on its own orbit, and its
+    covariance by the transition matrix: there a widened covariance would be too curved for sigma points.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings, gate: float | None, bridging: bool) -> None:
+        self.problem, self.sigmas, self.bridging = problem, problem.sigmas, bridging
+        indices, noise = problem.unknowns.indices, settings.process_noise
+        self.options = core.KalmanOptions(
+            indices, settings.method != "ekf", ALPHA if settings.textbook else None, noise, gate
+        )
+        self.linear = core.KalmanOptions(indices, False, None, noise, None)
+        self.times = times = np.sort(problem.geometry.times)
+        self.first_time, self.last_time = (times[0], times[-1]) if bridging else (min(times[0], 0), max(times[-1], 0))
+        self.before, self.after = range(int((times < 0).sum())), range(int((times < 0).sum()), len(times))
+        self.innovations = np.full((len(problem.sigmas), 3), np.nan)
+
+    def _sweep(self, start: Estimate, looks: range, end: float, smooth: bool = False) -> "tuple[core.Estimates, ...]":
+        problem = self.problem
+        filtered, smoothed, innovations, failure, notices = core.run_sweep(
+            problem.dynamics.model,
+            problem.observations,
+            problem.precise,
+            self.linear if self.bridging and not looks else self.options,
+            start.time,
+            start.vector,
+            start.root,
+            looks.start,
+            looks.stop,
+            end < start.time,
+            end,
+            self.sigmas,
+            smooth,
+        )
+        problem.notices = dict.fromkeys(notices)
+        np.copyto(self.innovations, innovations, where=~np.isnan(innovations[:, :1]))
+        if failure:
+            raise LostError(failure)
+        return filtered, smoothed
+
+    def moved(self, start: Estimate, end: float) -> Estimate:
+        return start if start.time == end else Estimate.among(self._sweep(start, range(0), end)[0], -1)
+
+    def through(self, start: Estimate, looks: range, end: float) -> Estimate:
+        if looks:
+            first, last = self.times[[looks[0], looks[-1]][:: -1 if end < start.time else 1]]
+            start = Estimate.among(self._sweep(self.moved(start, first), looks, last)[0], -1)
+        return self.moved(start, end)
+
+    def whitened(self) -> Floats:
+        """The innovations that were used, in their own sigmas."""
+        values, sigmas, used = self.innovations.T
+        return np.asarray(values[used == 1] / sigmas[used == 1])
+
+    def widened(self, estimate: Estimate) -> Estimate:
+        width = self.problem.stride(estimate.vector, estimate.root)
+        return replace(estimate, root=estimate.root * np.clip(_WIDEST / width, _LEAST_WIDENED, _MOST_WIDENED))
+
+    def opening(self, estimate: Estimate) -> Estimate:
+        """An estimate from all the tracking, made ready to start a forward pass."""
+        return self.widened(self.moved(estimate, self.first_time))
+
+    def smoothed(self, start: Estimate) -> Solution:
+        """Filter all the tracking in order of time, and smooth it."""
+        problem, geometry = self.problem, self.problem.geometry
+        first = self.moved(start, self.first_time)
+        filtered, smoothed = self._sweep(first, range(self.after.stop), self.last_time, smooth=True)
+        times, vectors, _ = smoothed
+        at_looks = vectors[np.searchsorted(times, geometry.times)]
+        residuals = problem.observations.residuals(geometry.in_core_order(at_looks[:, :6]))[0]
+        residuals -= problem.biases(at_looks[geometry.look_of_row])
+        at_epoch, rejected = (
+            self.moved(Estimate.among(smoothed, int(abs(times).argmin())), 0.0),
+            self.innovations[:, 2] == 0,
+        )
+        return Solution(at_epoch.vector, at_epoch.root, residuals, rejected, filtered=filtered, smoothed=smoothed)
+
+
+def lost(problem: Problem, vector: Floats, error: LostError) -> Solution:
+    """Return the solution of a filter that has failed."""
+    trial = problem.trial(vector, Window(), rough=False)
+    return unreached(problem, replace(trial, failure=f"the filter lost the orbit ({error})"))
+
+
+def seeded(problem: Problem, start: Start, settings: Settings, log: Log) -> Solution:
+    """Return least squares' solution, which gives the filters a covariance that suits the tracking."""
+    seed = refine(problem, start, replace(settings, method="least-squares"), log)
+    if settings.process_noise.any() and not is_hopeless(seed):  # it is then further off than it says
+        return replace(seed, root=seed.root * max(1.0, rms((seed.residuals / problem.sigmas)[~seed.rejected])))
+    return seed
+
+
+def is_hopeless(seed: Solution) -> bool:
+    """Tell whether a batch solution has no covariance to start from."""
+    return seed.undetermined is None or bool(seed.undetermined.any())

@@ -1,0 +1,178 @@
+"""The measurement models against brute force, finite differences and the IERS's check values."""
+
+import erfa
+import numpy as np
+import pytest
+
+import orbnav as on
+from orbnav.bodies import SPEED_OF_LIGHT as C
+from orbnav.bodies import fixed_frame
+from orbnav.estimation.problem import Problem, Window
+from orbnav.tracking import OrbitingStation, Tracking, simulate
+from orbnav.tracking.geometry import Geometry
+from orbnav.tracking.rows import BOUNCED, RECEIVED, TRANSMITTED, series_of
+from orbnav.tracking.tides import tidal_displacement
+from tracking.scenes import ARCSEC, DEEP_SPACE, DEGREE, DRAG, EPOCH, HOUR, RADAR, low_orbit, orbit, radars, station
+
+EPHEMERIS, BARYCENTER = on.Ephemeris(), "solar-system-barycenter"
+
+
+def modelled(truth, observer, times, names, **link):
+    times = np.atleast_1d(times).astype(float)
+    zeros = dict.fromkeys(names, np.zeros(len(times)))
+    tracking = Tracking._of([series_of(observer, EPOCH + times, zeros, {}, {"light": RECEIVED} | link)])
+    geometry = Geometry(tracking, truth.center, EPOCH, truth.environment)
+    for _ in range(3):
+        residuals, distances = geometry.observations(truth.gm).residuals(truth.at(geometry.times))
+        geometry = geometry.retimed(distances)
+    return -residuals.reshape(len(times), -1).squeeze()
+
+
+def place(thing, time, origin):
+    if isinstance(thing, on.Station):
+        fixed = on.frames.rotation_matrix(fixed_frame(thing.body), EPOCH + time).T @ thing.position
+        return fixed + EPHEMERIS.state(thing.body, EPOCH + time, origin)[:3]
+    return getattr(thing, "trajectory", thing).at(time, center=origin)[:3]
+
+
+def leg(known, time, other, sense, origin):
+    """The vector from `known` at `time` to `other`, earlier or later by the light time, and that time."""
+    here = place(known, time, origin)
+    delay = np.linalg.norm(place(other, time, origin) - here) / C
+    for _ in range(4):
+        offset = place(other, time + sense * delay, origin) - here
+        delay = np.linalg.norm(offset) / C
+    return offset, time + sense * delay
+
+
+def brute_range(truth, observer, time, origin, light=RECEIVED, one_way=False):
+    bounce = time if light == BOUNCED else leg(observer, time, truth, -1 if light == RECEIVED else 1, origin)[1]
+    down, up = (np.linalg.norm(leg(truth, bounce, observer, sense, origin)[0]) for sense in (1, -1))
+    return down if one_way else (down + up) / 2
+
+
+def flown(*elements):
+    return on.propagate(orbit(*elements), times=[-HOUR, 2 * HOUR])
+
+
+LINKS = {
+    "ground": lambda: (flown(), radars()[0], "earth"),
+    "relay": lambda: (flown(), OrbitingStation("relay", flown("earth", 42164)), "earth"),
+    "earth to moon": lambda: (flown("moon", 1900), DEEP_SPACE[0], "earth"),
+    "moon to earth": lambda: (flown(), station("lander", 10, 20, body="moon"), "moon"),
+    "earth to mars": lambda: (flown("mars", 3800), DEEP_SPACE[1], BARYCENTER),
+}
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize(("light", "one_way"), [(RECEIVED, 0), (RECEIVED, 1), (BOUNCED, 0), (TRANSMITTED, 0)])
+def test_range_and_its_rate_match_a_brute_force_light_time(link, light, one_way):
+    truth, observer, origin = LINKS[link]()
+    distance, rate = modelled(truth, observer, 250.0, ["range", "range_rate"], light=light, one_way=one_way)
+    far = origin == BARYCENTER  # where a double resolves 30 micrometres, and TDB runs against TT
+    around = [brute_range(truth, observer, 250.0 + step, origin, light, one_way) for step in (-1, -0.5, 0, 0.5, 1)]
+    assert distance == pytest.approx(around[2], abs=2e-3 if far else 1e-5)
+    assert rate == pytest.approx(np.dot(around, [1, -8, 0, 8, -1]) / 6, abs=5e-3 if far else 2e-4)
+
+
+def test_a_counted_range_rate_is_the_change_of_range_with_its_refraction():
+    truth, site = flown(), radars()[0]
+    for time in (60.0, 250.0):
+        before, after = modelled(truth, site, [time - 5, time + 5], ["range"], refraction=True)
+        rate = modelled(truth, site, time, ["range_rate"], count_time=10.0, refraction=True)
+        assert rate == pytest.approx((after - before) / 10, abs=2e-4)
+    assert abs(modelled(truth, site, 250.0, ["range_rate"], refraction=True) - rate) > 1
+
+
+def test_angles_are_those_of_the_downlink():
+    truth, site = flown(), radars()[0]
+    offset = leg(site, 250.0, truth, -1, "earth")[0]
+    east, north, up = site.axes @ on.frames.rotation_matrix("ITRF", EPOCH + 250.0) @ offset
+    expected = np.arctan2(east, north), np.arctan2(up, np.hypot(east, north)), *erfa.c2s(offset)
+    names = ["azimuth", "elevation", "right_ascension", "declination"]
+    assert modelled(truth, site, 250.0, names) == pytest.approx(expected, abs=1e-10)
+
+
+def test_azimuth_and_elevation_of_a_planet_carry_the_earths_aberration():
+    truth, site = flown("mars", 3800), DEEP_SPACE[1]
+    velocity = EPHEMERIS.state("earth", EPOCH, BARYCENTER)[3:] / C
+    direction = erfa.pn(leg(site, 0.0, truth, -1, BARYCENTER)[0])[1]
+    seen = erfa.ab(direction, velocity, 1.0, np.sqrt(1 - velocity @ velocity))
+    east, north, up = site.axes @ on.frames.rotation_matrix("ITRF", EPOCH) @ seen
+    expected = np.arctan2(east, north), np.arcsin(up)
+    assert modelled(truth, site, 0.0, ["azimuth", "elevation"]) == pytest.approx(expected, abs=1e-3 * ARCSEC)
+
+
+def overhead(site, elevation):
+    """A trajectory that stands at this elevation at the epoch."""
+    fixed = site.position + 2e7 * np.array([0, np.cos(elevation), np.sin(elevation)]) @ site.axes
+    return on.propagate(on.Orbit("earth", EPOCH, [*fixed, 0, 0, 0], "ITRF"), times=[-1, 1])
+
+
+def excess(site, elevation, name, **link):
+    truth = overhead(site, elevation)
+    return modelled(truth, site, 0, [name], light=BOUNCED, **link) - modelled(truth, site, 0, [name], light=BOUNCED)
+
+
+def test_mendes_pavlis_meets_the_check_values_of_the_iers():
+    laser = {"refraction": True, "wavelength": 532e-9, "pressure": 79841.88, "temperature": 300.15}
+    humidity = 14.322 / (35.67 * 1.0035)  # of the vapour pressure at saturation, in hPa
+    zenith = excess(station("mcdonald", 30.67166667, -104, 2010.344), np.pi / 2, "range", humidity=humidity, **laser)
+    assert zenith == pytest.approx(1.935225925, abs=2e-5)
+    higher = station("mcdonald", 30.67166667, -104, 2075)
+    slant, zenith = (excess(higher, angle * DEGREE, "range", **laser) for angle in (15, 90))
+    assert slant / zenith == pytest.approx(3.800243667, abs=5e-5)
+
+
+def test_radio_refraction():
+    site = station("hill", 45, 0, 1000)
+    e = 10
+    bending = 1 / (1.728 + 0.5411 * e + 0.03723 * e**2 + 0.1815 + 0.06272 * e + 0.01138 * e**2 + 0.01727 + 0.008288 * e)
+    assert excess(site, e * DEGREE, "elevation", refraction=True) == pytest.approx(bending * DEGREE, rel=1e-4)
+    # Saastamoinen's formula by hand, for 899.2 hPa, 284.65 K, 3.6 hPa of vapour and B = 1.006 hPa.
+    delay = 0.002277 / np.sin(e * DEGREE) * (899.2 + (1255 / 284.65 + 0.05) * 3.6 - 1.006 / np.tan(e * DEGREE) ** 2)
+    assert excess(site, e * DEGREE, "range", refraction=True) == pytest.approx(delay, abs=0.005)
+    assert all(0 < excess(site, low * DEGREE, "elevation", refraction=True) < 0.03 for low in (0, -5, -9, -60))
+
+
+def test_shapiro_delay_straight_up():
+    site = station("equator", 0, 0, 0)
+    expected = 2 * 3.986004e14 / C**2 * np.log((6378137 + 2e7) / 6378137)
+    assert excess(site, np.pi / 2, "range", shapiro=True) == pytest.approx(expected, rel=1e-4)
+
+
+def test_station_tide_meets_the_check_value_of_the_iers():
+    bodies = {
+        "sun": np.array([[137859926952.015, 54228127881.4350, 23509422341.6960]]),
+        "moon": np.array([[-179996231.920342, -312468450.131567, -169288918.592160]]),
+    }
+    moved = tidal_displacement(np.array([4075578.385, 931852.890, 4801570.154]), bodies, on.Epoch(["2009-04-13"]))
+    assert moved[0] == pytest.approx([0.077004, 0.063041, 0.055166], abs=1e-3)
+
+
+def test_an_apparent_sighting_has_light_time_and_aberration():
+    truth = flown("earth", 100_000)
+    tracking = simulate(truth, step=HOUR, bodies={"mars": ARCSEC}, apparent=True, noise=False, occultation=False)
+    observer, delay = truth.at(-HOUR, center=BARYCENTER), 0.0
+    for _ in range(4):
+        offset = EPHEMERIS.state("mars", EPOCH - HOUR - delay, BARYCENTER)[:3] - observer[:3]
+        delay = np.linalg.norm(offset) / C
+    velocity = observer[3:] / C
+    expected = erfa.ab(erfa.pn(offset)[1], velocity, 1.0, np.sqrt(1 - velocity @ velocity))
+    assert erfa.sepp(erfa.s2c(*tracking.values[:2]), expected) < 1e-3 * ARCSEC
+
+
+def test_partials_match_differences_on_both_sides_of_the_epoch():
+    sigma = RADAR | dict.fromkeys(("range_rate", "right_ascension", "declination", "position", "sighting"), 1e-3)
+    switches = dict.fromkeys(("refraction", "shapiro", "station_tides", "apparent"), True)
+    tracking = simulate(
+        low_orbit(-2 * HOUR, HOUR), radars(), step=150, sigma=sigma, bodies=["moon"], seed=1, **switches
+    )
+    problem = Problem(tracking, orbit(), DRAG, on.Environment(), on.RK78(), ["cd"])
+    vector = problem.unknowns.vector(orbit().state)
+    slopes = problem.by_partials(vector, Window(), rough=False).slopes
+    differences = problem.by_sigma_points(vector, Window(), False, np.diag([1.0] * 3 + [1e-3] * 3 + [0.01]), 1.0).slopes
+    assert len(set(tracking.quantities)) == 11
+    for name in set(tracking.quantities):
+        mine = tracking.quantities == name
+        assert (abs(slopes[mine] - differences[mine]) < 1e-5 * abs(slopes[mine]).max(axis=0)).all(), name
