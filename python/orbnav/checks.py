@@ -20,6 +20,8 @@ LARGEST = 1e60
 
 def finite(name: str, value: object) -> float:
     """Return a real number as a float."""
+    if type(value) is float and -LARGEST < value < LARGEST:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if (
@@ -69,7 +71,7 @@ def array(name: str, value: Any, *shape: int | None) -> Floats:
     ):
         wanted = str(shape).replace("None", "N")
         raise InputError(f"{name} must have the shape {wanted}, not {result.shape}")
-    if result.size and not -LARGEST < result.min() <= result.max() < LARGEST:
+    if np.count_nonzero(abs(result) < LARGEST) < result.size:
         raise InputError(f"{name} holds a value that is not finite: NaN, infinity, or beyond {LARGEST:g}")
     result.flags.writeable = False
     return result
@@ -86,7 +88,9 @@ def rows(name: str, value: Any, width: int) -> Floats:
 def choice(kind: str, value: object, known: Collection[str]) -> str:
     """Return the member of `known` that `value` spells, in any letter case."""
     if isinstance(value, str):
-        for spelling in (value, value.strip().lower(), value.strip().upper()):
+        if value in known:
+            return value
+        for spelling in (value.strip().lower(), value.strip().upper()):
             if spelling in known:
                 return spelling
     raise unknown(kind, value, known)

@@ -33,7 +33,7 @@ def _leap_seconds() -> tuple[Floats, Floats]:
 def tai_minus_utc(mjd: Floats, seconds: Floats | float = 0.0) -> Floats:
     """Return TAI - UTC in seconds, at `seconds` into the UTC days `mjd`. It keeps its last value in the future."""
     starts, offsets = _leap_seconds()
-    if not (mjd < FIRST_LEAP_MJD).any():
+    if not np.count_nonzero(mjd < FIRST_LEAP_MJD):
         return offsets[starts.searchsorted(mjd, "right") - 1]
     # Until 1972 UTC drifted against TAI.
     year, month, day, _ = erfa.jd2cal(2400000.5, np.clip(mjd, FIRST_UTC_MJD, FIRST_LEAP_MJD))
@@ -65,7 +65,7 @@ def earth_orientation(mjd: Floats, quiet: bool = False) -> Floats:
     """
     first, table = _orientation_table()
     days, last = mjd - first, len(table) - 4
-    if days.size and (days.min() < 0 or days.max() > last):
+    if np.count_nonzero((days < 0) | (days > last)):
         if not quiet:
             start, end = (date(1858, 11, 17) + timedelta(first + day) for day in (0, last))
             warn(

@@ -1,9 +1,10 @@
 """The Ephemeris class."""
 
+import math
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,15 @@ from orbnav.time import Epoch, EpochLike, Moments
 NAMES = (*PACKAGES, "analytic")
 _BODY_NAMES = {code: name for name, code in CENTERS.items()} | {LIBRATIONS: "the Moon's librations"}
 _LONGEST_CHAIN = 20
+
+
+class _Route(NamedTuple):
+    """From one body to another through `root`. From `start` to `end`, adding and subtracting `terms` will do."""
+
+    root: int
+    start: float
+    end: float
+    terms: list[tuple[np.ufunc, Segment]]
 
 
 def _by_target(segments: Iterable[Segment]) -> dict[int, list[Segment]]:
@@ -70,6 +80,7 @@ class Ephemeris:
         self._paths: tuple[Path, ...] = state[2]
         self._kernel_segments: list[Segment] = state[3]
         self._links = _built_in_links(self._package, self._analytic) | _by_target(self._kernel_segments)
+        self._routes: dict[tuple[str, str], _Route] = {}
 
     @property
     def sources(self) -> tuple[str | Path, ...]:
@@ -89,15 +100,28 @@ class Ephemeris:
 
     def _states(self, body: str, moments: Moments, center: str, rates: bool = False) -> Floats:
         """(N, 3) positions, or (N, 6) with the velocities."""
-        above_center = self._ancestors(CENTERS[center])
+        if (body, center) not in self._routes:
+            self._routes[body, center] = self._route(CENTERS[body], CENTERS[center])
+        root, start, end, terms = self._routes[body, center]
+        origin, offsets, (earliest, latest) = moments.origin, moments.tdb, moments.tdb_bounds
+        if not (start - origin <= earliest and latest <= end - origin):
+            of_center = self._from(root, CENTERS[center], origin, offsets, rates)
+            return self._from(root, CENTERS[body], origin, offsets, rates) - of_center
+        states = np.zeros((len(offsets), 6 if rates else 3))
+        for combine, segment in terms:
+            combine(states, segment.series(origin, offsets, rates), states)
+        return states
+
+    def _route(self, target: int, center: int) -> _Route:
+        up, down = self._ancestors(target), self._ancestors(center)
         # Stopping at the nearest common centre keeps the rounding of solar distances out of lunar ones.
-        root = next((code for code in self._ancestors(CENTERS[body]) if code in above_center), 0)
-        if CENTERS[body] == root == CENTERS[center]:
-            return np.zeros((len(moments.tt), 6 if rates else 3))
-        if CENTERS[center] == root:
-            return self._from(root, CENTERS[body], moments.origin, moments.tdb, rates)
-        of_center = self._from(root, CENTERS[center], moments.origin, moments.tdb, rates)
-        return self._from(root, CENTERS[body], moments.origin, moments.tdb, rates) - of_center
+        root = next((code for code in up if code in down), 0)
+        if self._paths:  # kernels need the care of _from: several segments, gaps, damage
+            return _Route(root, math.inf, -math.inf, [])
+        sides = (np.add, up), (np.subtract, down)
+        terms = [(combine, self._links[code][0]) for combine, chain in sides for code in chain[: chain.index(root)]]
+        start = max((segment.start for _, segment in terms), default=-math.inf)
+        return _Route(root, start, min((segment.end for _, segment in terms), default=math.inf), terms)
 
     def _ancestors(self, code: int) -> list[int]:
         chain = [code]

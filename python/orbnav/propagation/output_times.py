@@ -61,7 +61,7 @@ def output_times(
 
 def rising(elapsed: Floats) -> tuple[Floats, slice | np.ndarray]:
     """Return the times sorted, as the core takes them, and the index that puts its rows back in the caller's order."""
-    if (elapsed[1:] >= elapsed[:-1]).all():
+    if not np.count_nonzero(elapsed[1:] < elapsed[:-1]):
         return elapsed, slice(None)
     order = np.argsort(elapsed, kind="stable")
     return elapsed[order], np.argsort(order)

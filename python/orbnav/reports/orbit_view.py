@@ -21,7 +21,7 @@ def orbit_view(orbits: Mapping[str, Trajectory]) -> str:
     frame = "ICRF" if DEFINITIONS[first.frame].turns_with or len(orbits) > 1 else first.frame
     figure = go.Figure()
     if first.center in BODIES:
-        x, y, z = np.float32(globe(first.environment.ellipsoid_of(first.center))) / 1e3  # type: ignore[misc]
+        x, y, z = np.array(globe(first.environment.ellipsoid_of(first.center)), np.float32) / 1e3
         grey = [[0, "#b8bec6"], [1, "#b8bec6"]]
         figure.add_surface(x=x, y=y, z=z, colorscale=grey, showscale=False, hoverinfo="skip")
     for name, trajectory in orbits.items():

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from datetime import date
 from typing import Any, TypeVar
 
@@ -30,22 +29,29 @@ class Document(Section, frozen=True, kw_only=True):
     format_version: int = FORMAT_VERSION
 
 
-@contextmanager
-def located(where: object) -> Iterator[None]:
+class located:  # a class, since a generator would add a tenth to the time of loading a scenario
     """Prefix errors with the section or the file that they come from."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+
+    def __init__(self, where: object) -> None:
+        self._where = where
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self._where}: {error}") from None
 
 
 def _plain(value: Any, path: str, depth: int = 0) -> Any:
     """The value in TOML's own types, with keys in lower case and every number finite."""
     kind = type(value)
-    if kind is str or kind is bool or (kind is float and abs(value) < checks.LARGEST):
+    if kind is str or kind is bool or ((kind is float or kind is int) and abs(value) < checks.LARGEST):
         return value
     if depth > limits.MAX_XML_DEPTH:
         raise InputError(f"the scenario nests beyond the limit of {limits.MAX_XML_DEPTH}")
+    if kind is list:
+        return [_plain(item, path, depth + 1) for item in value]
     if kind is dict or isinstance(value, Mapping):
         table = {}
         for key, item in value.items():
@@ -55,17 +61,17 @@ def _plain(value: Any, path: str, depth: int = 0) -> Any:
             item = _plain(item, f"{path}.{name}", depth + 1)
             table[name] = item.strip().lower() if name in _TAGS and isinstance(item, str) else item
         return table
-    if isinstance(value, list | tuple):
-        return [_plain(item, path, depth + 1) for item in value]
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind != "M":
         return _plain(value.tolist(), path, depth + 1)
     if isinstance(value, float | int) and not abs(value) < checks.LARGEST:
         raise InputError(f"{path[1:]} is {value!r:.20}: give a finite number")
+    if isinstance(value, list | tuple):
+        return _plain(list(value), path, depth)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, date):
         return value.isoformat()
-    return value if value is None or kind is int else str(value)
+    return value if value is None else str(value)
 
 
 def _sections_at(root: type, tables: Any, path: str) -> list[msgspec.inspect.StructType]:

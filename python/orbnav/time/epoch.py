@@ -56,7 +56,7 @@ class Epoch:
     def _from_tt(whole: Floats, fraction: Floats, scale: str) -> "Epoch":
         if whole.ndim > 1:
             raise InputError(f"an array of epochs has one dimension, not the shape {whole.shape}")
-        if not ((whole >= _FIRST_SECOND) & (whole <= _LAST_SECOND)).all():
+        if np.count_nonzero((whole < _FIRST_SECOND) | (whole > _LAST_SECOND)):
             raise InputError("an epoch lies outside the years 1 to 9999: check its units")
         epoch = object.__new__(Epoch)
         epoch._whole, epoch._fraction, epoch._scale = whole, fraction, scale
@@ -64,9 +64,9 @@ class Epoch:
 
     @staticmethod
     def _from_reading(scale: str, mjd: Floats, seconds: Floats, fraction: Floats) -> "Epoch":
-        if not (abs(mjd) < 1e7).all():
+        if np.count_nonzero(abs(mjd) >= 1e7):
             raise InputError("an epoch lies outside the years 1 to 9999: check its units")
-        if (seconds >= DAY).any():
+        if np.count_nonzero(seconds >= DAY):
             missing = (seconds >= DAY) & (seconds + fraction >= scales.day_length(scale, mjd))
             if missing.any():
                 day = text.to_datetime64(mjd, seconds)[missing][0].astype("datetime64[D]")

@@ -7,6 +7,7 @@ import numpy as np
 from orbnav.checks import Floats
 from orbnav.time.epoch import Epoch, tt_parts
 from orbnav.time.scales import tdb_minus_tt
+from orbnav.time.smooth import bounds
 
 
 class Moments:
@@ -26,3 +27,8 @@ class Moments:
     def tdb(self) -> Floats:
         """The offsets from `origin` in TDB."""
         return self.tt + tdb_minus_tt(self.origin + self.tt)
+
+    @cached_property
+    def tdb_bounds(self) -> tuple[float, float]:
+        """The least and the greatest of `tdb`."""
+        return bounds(self.tdb)

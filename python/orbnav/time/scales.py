@@ -32,7 +32,9 @@ def normalized(whole: Floats, fraction: Floats) -> tuple[Floats, Floats]:
 
 def tdb_minus_tt(tt: Floats) -> Floats:
     """Return TDB - TT at the geocentre (Fairhead and Bretagnon), for TT seconds from J2000."""
-    offsets = sample_sparsely(lambda days: erfa.dtdb(J2000_JD, days, 0.0, 0.0, 0.0, 0.0)[:, None], tt.ravel() / DAY)
+    offsets = sample_sparsely(
+        lambda days: erfa.ufunc.dtdb(J2000_JD, days, 0.0, 0.0, 0.0, 0.0)[:, None], tt.ravel() / DAY
+    )
     return offsets.reshape(tt.shape)
 
 
@@ -43,7 +45,7 @@ def _lead_over_tt(scale: str, tt: Floats) -> Floats:
 
 
 def _require_utc(mjd: Floats) -> None:
-    if (mjd < iers.FIRST_UTC_MJD).any():
+    if np.count_nonzero(mjd < iers.FIRST_UTC_MJD):
         raise InputError("UTC is not defined before 1960: use the time scale TT or TDB")
 
 

@@ -20,6 +20,14 @@ def _fit(nodes: int) -> tuple[Floats, Floats]:
     return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, nodes - 1)).astype(float)
 
 
+def bounds(values: Floats) -> tuple[float, float]:
+    """Return the least and the greatest of (N,) values. For a few, Python is several times quicker than NumPy."""
+    if len(values) > 32:
+        return float(values.min()), float(values.max())
+    numbers = values.tolist()
+    return min(numbers, default=math.inf), max(numbers, default=-math.inf)
+
+
 def sample_sparsely(series: Callable[[Floats], Floats], days: Floats) -> Floats:
     """Return `series(days)`, of shape (N, K), from as few evaluations as its smoothness allows.
 
@@ -27,8 +35,8 @@ def sample_sparsely(series: Callable[[Floats], Floats], days: Floats) -> Floats:
     """
     if days.size <= 4:
         return series(days)
-    first = float(days.min())
-    span = max(float(days.max()) - first, 1e-6)
+    first, last = bounds(days)
+    span = max(last - first, 1e-6)
     pieces = math.ceil(span / _PIECE_DAYS)
     width = span / pieces
     nodes = min(_PIECE_NODES, 3 + math.ceil(width * 1.1 - 0.2)) if width > 1.1 else 4
