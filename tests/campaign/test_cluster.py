@@ -18,11 +18,11 @@ pytest.importorskip("distributed")
 
 
 def run_and_kill_a_worker(cluster, victim, job):
-    """Kill the worker at a moment when the scheduler has chunks out with it."""
+    """Kill the worker at a moment when the scheduler has a chunk out with it, and not only the job to load."""
 
     def is_busy():
-        workers = list(cluster.scheduler.workers.values())
-        return any(worker.pid == victim.pid and len(worker.processing) > 1 for worker in workers)
+        held = (list(one.processing) for one in list(cluster.scheduler.workers.values()) if one.pid == victim.pid)
+        return any(not task.key.startswith("loads") for tasks in held for task in tasks)
 
     with ThreadPoolExecutor(1) as client:
         running = client.submit(job, executor=cluster.scheduler_address)
