@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from orbnav import _core, limits
 from orbnav.bodies import BODIES, body_name
 from orbnav.checks import Floats
@@ -14,6 +16,7 @@ from orbnav.time import DAY, Epoch, Moments
 
 # Pieces of a day follow every body to a millimetre, but for these two.
 _PIECE_SECONDS = {"phobos": 2700.0, "deimos": 14400.0}
+_CHUNK = 40_000  # samples at a time, to bound the memory and the wait for Ctrl-C
 
 
 class Surroundings:
@@ -41,7 +44,7 @@ class Surroundings:
         self.center, self.epoch, self.start, self.end = body_name(center), epoch, start, end
         self.environment, self.field = environment, field
         self.gm = field.gm if field else environment.gm_of(center)
-        self._moments: dict[int, Moments] = {}
+        self._moments: dict[int, list[Moments]] = {}
         others = [self._body(name) for name in dict.fromkeys(bodies) if name != self.center]
         self.core = _core.environment.Environment(
             self.center,
@@ -57,9 +60,17 @@ class Surroundings:
         """Return a table of smooth functions of time, (N, channels), fitted by degree 7 on pieces up to `piece` s."""
         end = max(self.end, self.start + 1)
         pieces = math.ceil((end - self.start) / piece)
+        if pieces > limits.MAX_TABLE_PIECES:
+            years = limits.MAX_TABLE_PIECES * piece / (365.25 * DAY)
+            raise InputError(f"with these bodies and forces a run may last {years:.0f} years: shorten it")
         if pieces not in self._moments:
-            self._moments[pieces] = Moments.of(self.epoch, _core.environment.Table.nodes(self.start, end, pieces))
-        return _core.environment.Table(self.start, end, values(self._moments[pieces]))
+            nodes = _core.environment.Table.nodes(self.start, end, pieces)
+            self._moments[pieces] = [
+                Moments.of(self.epoch, nodes[at : at + _CHUNK]) for at in range(0, len(nodes), _CHUNK)
+            ]
+        return _core.environment.Table(
+            self.start, end, np.concatenate([values(part) for part in self._moments[pieces]])
+        )
 
     def rotation(self, body: str, quiet: bool = False) -> "_core.environment.Rotation":
         """Return the rotation of the Earth, the Moon or Mars over the span."""

@@ -17,7 +17,7 @@ from orbnav.propagation.dynamics import Dynamics
 from orbnav.propagation.events import Event, Occurrence, Visibility
 from orbnav.propagation.integrators import Integrator
 from orbnav.propagation.motion import Integrated
-from orbnav.propagation.output_times import output_times, rising
+from orbnav.propagation.output_times import output_times, require_rows, rising
 from orbnav.propagation.trajectory import Trajectory
 from orbnav.time import EpochLike
 
@@ -61,6 +61,8 @@ def propagate(
     dynamics = Dynamics(orbit, forces, environment, start, end, bodies, turning)
     dynamics.require_above_surface()
     names = dynamics.parameter_names if stm else []
+    if stm and elapsed is not None:
+        require_rows(len(elapsed) * (7 + len(names)), "each row of partial derivatives counts, so ask for fewer times")
     core_events = [event._build(dynamics.surroundings) for event in watched]
 
     def run(wanted: Floats, partials: bool, keep_arc: bool) -> "_core.propagation.Result":

@@ -1,5 +1,7 @@
 """What all matplotlib figures share. They are made without pyplot, so they need no display and keep no global state."""
 
+import io
+from functools import partial
 from typing import TYPE_CHECKING
 
 from orbnav.data.search import PathLike
@@ -23,7 +25,15 @@ def new_figure(width: float, height: float) -> "Figure":
     """Return an empty figure; the size is in inches."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+    figure = Figure(figsize=(width, height), dpi=110, layout="constrained")
+    figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]  # so that a notebook shows it
+    return figure
+
+
+def _as_png(figure: "Figure") -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png")
+    return picture.getvalue()
 
 
 def _keep_names_literal(figure: "Figure") -> None:

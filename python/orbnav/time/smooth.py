@@ -11,6 +11,7 @@ from orbnav.checks import Floats
 
 _PIECE_DAYS = 8.0
 _PIECE_NODES = 12
+_CHUNK = 2000
 
 
 @cache
@@ -28,6 +29,13 @@ def bounds(values: Floats) -> tuple[float, float]:
     return min(numbers, default=math.inf), max(numbers, default=-math.inf)
 
 
+def in_chunks(function: Callable[[Floats], Floats], values: Floats, size: int) -> Floats:
+    """Return `function(values)`, a part at a time: Ctrl-C is heard between the parts, and they bound the memory."""
+    if len(values) <= size:
+        return function(values)
+    return np.concatenate([function(values[first : first + size]) for first in range(0, len(values), size)])
+
+
 def sample_sparsely(series: Callable[[Floats], Floats], days: Floats) -> Floats:
     """Return `series(days)`, of shape (N, K), from as few evaluations as its smoothness allows.
 
@@ -41,13 +49,13 @@ def sample_sparsely(series: Callable[[Floats], Floats], days: Floats) -> Floats:
     width = span / pieces
     nodes = min(_PIECE_NODES, 3 + math.ceil(width * 1.1 - 0.2)) if width > 1.1 else 4
     if pieces * nodes >= days.size:
-        return series(days)
+        return in_chunks(series, days, _CHUNK)
     points, to_coefficients = _fit(nodes)
     place = (days - first) / width
     if pieces == 1:
         polynomials = np.cos(np.arccos(np.minimum(2 * place - 1, 1))[:, None] * np.arange(nodes))
         return polynomials @ (to_coefficients @ series(first + width * points))
-    values = series(first + width * (np.arange(pieces)[:, None] + points).ravel())
+    values = in_chunks(series, first + width * (np.arange(pieces)[:, None] + points).ravel(), _CHUNK)
     coefficients = to_coefficients @ values.reshape(pieces, nodes, -1)
     piece = np.minimum(place.astype(np.intp), pieces - 1)
     polynomials = chebyshev.chebvander(2 * (place - piece) - 1, nodes - 1)
