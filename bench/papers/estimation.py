@@ -64,6 +64,13 @@ def _error(result: on.Fit, truth: on.Trajectory) -> float:
     return float(np.sqrt(np.mean(np.sum((result.trajectory(truth.elapsed).states - truth.states)[:, :3] ** 2, axis=1))))
 
 
+def _cell(fits: list[on.Fit], truth: on.Trajectory) -> str:
+    if not all(one.converged for one in fits):
+        return "diverged"
+    error = np.sqrt(np.mean([_error(one, truth) ** 2 for one in fits]))
+    return f"{error:.0f} ({np.median([one.iterations for one in fits]):.0f})"
+
+
 def _table(title: str, label: str, published: dict, scenarios: dict, truth: on.Trajectory, seeds: int) -> None:
     rows = []
     for case, scenario in scenarios.items():
@@ -71,19 +78,12 @@ def _table(title: str, label: str, published: dict, scenarios: dict, truth: on.T
         for method, theirs in zip(PAPERS_METHODS, published[case], strict=True):
             row.append(f"{theirs[0]:.0f} ({theirs[1]})" if theirs else "diverged")
             for textbook in (True, False):
-                fits = [scenario.fit(method, tracking=tracking, textbook=textbook) for tracking in trackings]
-                if all(one.converged for one in fits):
-                    error = np.sqrt(np.mean([_error(one, truth) ** 2 for one in fits]))
-                    row.append(f"{error:.0f} ({np.median([one.iterations for one in fits]):.0f})")
-                else:
-                    row.append("diverged")
-        rows.append(row)
-    forms = [
-        f"{method}: paper" if form == "paper" else form
-        for method in PAPERS_METHODS
-        for form in ("paper", "textbook", "default")
-    ]
-    print_table(f"{title}: position RMS over 12 h in m (iterations)", [label, *forms], rows)
+                row.append(_cell([scenario.fit(method, tracking=one, textbook=textbook) for one in trackings], truth))
+        model = {"forces": scenario.forces, "environment": scenario.environment, "integrator": scenario.integrator}
+        guess = scenario._sections.estimation.guess(scenario.orbit)
+        rows.append([*row, _cell([on.fit(one, guess, solve_for=["b_star"], **model) for one in trackings], truth)])
+    forms = [form for method in PAPERS_METHODS for form in (f"{method}: paper", "textbook", "default")]
+    print_table(f"{title}: position RMS over 12 h in m (iterations)", [label, *forms, "no prior"], rows)
 
 
 def tables() -> None:

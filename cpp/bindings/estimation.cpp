@@ -1,5 +1,6 @@
-#include <cmath>
+#include <algorithm>
 #include <cstring>
+#include <tuple>
 
 #include "bindings.hpp"
 #include "orbnav/estimate/kalman.hpp"
@@ -144,19 +145,38 @@ py::tuple stacked(std::span<const Estimate> estimates, std::size_t size) {
                         to_array(std::move(roots), {estimates.size(), size, size}));
 }
 
+using Stacked = std::tuple<Array, Array, Array>;
+
+std::vector<Estimate> unstacked(const Stacked& arrays, std::size_t size) {
+  const auto& [times, means, roots] = arrays;
+  const std::size_t count = span_of(times).size();
+  require(span_of(means).size() == count * size && span_of(roots).size() == count * size * size,
+          "each time needs a mean and a root");
+  std::vector<Estimate> estimates(count, {0, std::vector<double>(size), Grid(size, size)});
+  for (std::size_t k = 0; k < count; ++k) {
+    estimates[k].time = span_of(times)[k];
+    std::copy_n(means.data() + k * size, size, estimates[k].mean.begin());
+    std::copy_n(roots.data() + k * size * size, size * size, estimates[k].root.numbers.begin());
+  }
+  return estimates;
+}
+
 py::tuple sweep_of(const Model& model, const Observations& observations, const FlightOptions& flight,
                    const KalmanOptions& options, double time, const Array& mean, const Array& root, std::size_t first,
-                   std::size_t last, bool backwards, double end, const Array& sigmas, bool smooth) {
+                   std::size_t last, bool backwards, double end, const Array& sigmas, bool smooth,
+                   const std::optional<Stacked>& earlier) {
   Kalman filter(model, {time, vector_of(mean), grid_of(root)}, options, flight);
+  const std::size_t size = filter.estimate().mean.size();
+  const std::vector<Estimate> about = earlier ? unstacked(*earlier, size) : std::vector<Estimate>{};
   Sweep sweep;
   {
     const py::gil_scoped_release released;
-    sweep = run_sweep(filter, observations, {first, last, backwards, end, span_of(sigmas), smooth}, check_signals);
+    sweep =
+        run_sweep(filter, observations, {first, last, backwards, end, span_of(sigmas), smooth, about}, check_signals);
   }
   std::vector<Vector> innovations;
   innovations.reserve(sweep.innovations.size());
   for (const Innovation& one : sweep.innovations) innovations.push_back({one.value, one.sigma, one.used ? 1.0 : 0.0});
-  const std::size_t size = sweep.last.mean.size();
   return py::make_tuple(smooth ? stacked(sweep.filtered, size) : stacked({&sweep.last, 1}, size),
                         stacked(sweep.smoothed, size), to_array(std::move(innovations), {sweep.innovations.size(), 3}),
                         sweep.failure, sweep.notices);

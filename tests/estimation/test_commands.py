@@ -60,7 +60,9 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_simulate_then_fit_with_every_output(run):
-    status, out, err = run("fit case.toml --json -o fit.oem --opm fit.opm --residuals left.csv --plot --method iuks")
+    status, out, err = run(
+        "fit case.toml --json -o fit.oem --opm fit.opm --residuals left.csv --plot --report fit.html --method iuks"
+    )
     result, truth = json.loads(out), on.Trajectory.load("truth.csv")
     assert (status, err, result["format_version"], result["method"], result["converged"]) == (0, "", 1, "iuks", True)
     assert result["parameters"]["north.range_bias_m"] == pytest.approx(
@@ -70,6 +72,7 @@ def test_simulate_then_fit_with_every_output(run):
     assert on.Trajectory.load("fit.oem").states[:, :3] == pytest.approx(truth.states[:, :3], abs=3e3)
     assert read_opm("fit.opm").covariance.matrix == pytest.approx(np.array(result["covariance"])[:6, :6])
     assert len(Path("left.csv").read_text().splitlines()) == 1 + sum(result["measurements"].values())
+    assert "The orbit is known to" in Path("fit.html").read_text("utf-8")
     assert Path("fit.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -77,7 +80,7 @@ def test_exit_statuses(run):
     assert run("fit case.toml")[1].startswith("least-squares: converged in")
     status, out, err = run("fit case.toml --json", CASE.replace("latitude_deg = 50", "latitude_deg = 49"))
     assert (status, json.loads(out)["converged"]) == (1, False)
-    assert err.startswith("orbnav: error: no orbit fits")
+    assert err.startswith("orbnav: warning: no orbit fits")
     for words, text, message in [
         ("fit case.toml", CASE.replace('name = "north"', 'name = "nord"'), "unknown station 'north'"),
         ("fit case.toml", CASE.replace('file = "passes.csv"', ""), "[tracking]: file is missing"),

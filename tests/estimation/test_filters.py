@@ -22,7 +22,7 @@ def shaken():
     random, times, states = np.random.default_rng(3), np.arange(0, 8 * HOUR, 10.0), [orbit().state]
     stepper = on.Stepper(orbit(), J2, duration=8 * HOUR)
     for _ in times[1:]:
-        stepper.external_acceleration = random.normal(size=3) * np.sqrt(NOISE / 10)
+        stepper.set_acceleration(random.normal(size=3) * np.sqrt(NOISE / 10))
         states.append(stepper.advance(10.0))
     truth = on.Trajectory.from_states("earth", EPOCH + times, states)
     return truth, simulate(truth, step=120, sigma={"position": 5.0}, seed=1)

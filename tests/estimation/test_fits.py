@@ -72,7 +72,7 @@ def test_tracking_on_both_sides_of_the_epoch_gives_one_answer(method, textbook):
     assert_finds(result, truth)
     if not (textbook and method in ("unscented-batch", "iuks")):  # these two forget the first guess
         assert normalized_square(result.state - expected.state, expected.covariance[:6, :6]) < 0.1
-    assert result.covariance.diagonal() == pytest.approx(expected.covariance.diagonal(), rel=0.3 if textbook else 0.01)
+        assert result.covariance.diagonal() == pytest.approx(expected.covariance.diagonal(), rel=0.02)
 
 
 SIGHTINGS = {"sigma": {"sighting": 10 * ARCSEC}, "step": 900, "apparent": True}

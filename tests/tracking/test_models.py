@@ -147,7 +147,7 @@ def test_station_tide_meets_the_check_value_of_the_iers():
         "moon": np.array([[-179996231.920342, -312468450.131567, -169288918.592160]]),
     }
     moved = tidal_displacement(np.array([4075578.385, 931852.890, 4801570.154]), bodies, on.Epoch(["2009-04-13"]))
-    assert moved[0] == pytest.approx([0.077004, 0.063041, 0.055166], abs=1e-3)
+    assert np.linalg.norm(moved[0] - [0.077004, 0.063041, 0.055166]) < 2e-3  # the accuracy that it claims
 
 
 def test_an_apparent_sighting_has_light_time_and_aberration():

@@ -48,6 +48,15 @@ void Grid::solve(std::span<double> b) const {
   }
 }
 
+void Grid::divide_by(const Grid& lower) {
+  for (std::size_t i = 0; i < rows; ++i) {
+    for (std::size_t j = columns; j-- > 0;) {
+      for (std::size_t k = j + 1; k < columns; ++k) (*this)(i, j) -= (*this)(i, k) * lower(k, j);
+      (*this)(i, j) /= lower(j, j);
+    }
+  }
+}
+
 Grid operator*(const Grid& a, const Grid& b) {
   Grid product(a.rows, b.columns);
   for (std::size_t i = 0; i < a.rows; ++i) {

@@ -32,15 +32,21 @@ Kalman::Kalman(const Model& model, Estimate estimate, KalmanOptions options, con
   estimate_.root.triangularize();
 }
 
+void Kalman::linearize_about(const Estimate* other) {
+  require(other == nullptr || (other->time == estimate_.time && other->mean.size() == size() &&
+                               other->root.rows == size() && other->root.columns == size()),
+          "a filter can only be linear about an estimate of its own time and size");
+  about_ = other;
+}
+
 /// How many sigmas out the sigma points lie.
 double Kalman::spread() const {
   if (options_.alpha) return *options_.alpha * std::sqrt(size());
-  const double radius = norm(state_of(estimate_.mean.data()).position);
+  const double radius = norm(state_of(center().mean.data()).position);
   const double speed = std::sqrt(gm_ / radius);
   double widest = 0;
   for (std::size_t i = 0; i < 6; ++i) {
-    for (std::size_t j = 0; j <= i; ++j)
-      widest = max(widest, std::abs(estimate_.root(i, j)) / (i < 3 ? radius : speed));
+    for (std::size_t j = 0; j <= i; ++j) widest = max(widest, std::abs(center().root(i, j)) / (i < 3 ? radius : speed));
   }
   return min(std::sqrt(3.0), kFarthestPoint / widest);
 }
@@ -50,22 +56,25 @@ Grid Kalman::points(double spread) const {
   Grid rows(options_.unscented ? 2 * moving() + 1 : 1, moving());
   for (std::size_t k = 0; k < rows.rows; ++k) {
     for (std::size_t i = 0; i < moving(); ++i) {
-      const double offset = k == 0 ? 0 : spread * estimate_.root(i, (k - 1) / 2);
-      rows(k, i) = estimate_.mean[i] + (k % 2 == 1 ? offset : -offset);
+      const double offset = k == 0 ? 0 : spread * center().root(i, (k - 1) / 2);
+      rows(k, i) = center().mean[i] + (k % 2 == 1 ? offset : -offset);
     }
   }
   return rows;
 }
 
 Kalman::Image Kalman::linear_image(std::vector<double> value, const Grid& slopes) const {
+  for (std::size_t i = 0; i < slopes.rows; ++i) {
+    for (std::size_t j = 0; j < slopes.columns; ++j) value[i] += slopes(i, j) * (estimate_.mean[j] - center().mean[j]);
+  }
   return {std::move(value), slopes * estimate_.root.block(0, 0, slopes.columns, size())};
 }
 
 // With c the spread, D and E the first and second differences along each pair of points, and m the sum of the E,
 // the weighted sums of the unscented transform are: mean = centre + m, covariance = D D' + c^2 E E' + (beta - alpha^2)
 // m m'. No weight is negative in this form.
-Kalman::Image Kalman::unscented_image(std::vector<double> center, const Grid& changes, double spread) const {
-  Image image{std::move(center), Grid(changes.rows, size() + moving() + 1)};
+Kalman::Image Kalman::unscented_image(std::vector<double> value, const Grid& changes, double spread) const {
+  Image image{std::move(value), Grid(changes.rows, size() + moving() + 1)};
   const double weight = std::sqrt(2 - spread * spread / static_cast<double>(size()));
   for (std::size_t i = 0; i < changes.rows; ++i) {
     double shift = 0;
@@ -78,7 +87,12 @@ Kalman::Image Kalman::unscented_image(std::vector<double> center, const Grid& ch
     image.mean[i] += shift;
     image.factor(i, size() + moving()) = weight * shift;
   }
-  return image;
+  if (about_ == nullptr) return image;
+  Grid slopes = image.factor.block(0, 0, changes.rows, moving());
+  slopes.divide_by(about_->root);
+  Image own = linear_image(std::move(image.mean), slopes);
+  image.factor.place(0, 0, own.factor);
+  return {std::move(own.mean), std::move(image.factor)};
 }
 
 Kalman::Image Kalman::flown(double time) {
@@ -86,15 +100,15 @@ Kalman::Image Kalman::flown(double time) {
   fleet_.start(estimate_.time, time, points(out));
   const std::span<const State> columns = fleet_.at(time);
   if (columns.empty()) throw IntegrationError(kHitsSurface);
-  std::vector<double> center(6);
+  std::vector<double> first(6);
   Grid changes(6, columns.size() - 1);
   for (std::size_t i = 0; i < 6; ++i) {
-    center[i] = component(columns[0], i);
+    first[i] = component(columns[0], i);
     for (std::size_t k = 1; k < columns.size(); ++k) {
-      changes(i, k - 1) = component(columns[k], i) - (options_.unscented ? center[i] : 0);
+      changes(i, k - 1) = component(columns[k], i) - (options_.unscented ? first[i] : 0);
     }
   }
-  return options_.unscented ? unscented_image(center, changes, out) : linear_image(center, changes);
+  return options_.unscented ? unscented_image(first, changes, out) : linear_image(first, changes);
 }
 
 /// A factor of q [t^3/3, t^2/2; t^2/2, t] along each axis.
@@ -121,7 +135,8 @@ void Kalman::predict(double time, Hindsight* hindsight) {
   const State before = state_of(estimate_.mean.data());
   const bool noisy = dot(options_.process_noise, options_.process_noise) > 0;
   const double longest = kNoiseArc * std::sqrt(std::pow(norm(before.position), 3) / gm_);
-  if (const double parts = std::ceil(std::abs(time - estimate_.time) / max(longest, 1.0)); noisy && parts > 1) {
+  if (const double parts = std::ceil(std::abs(time - estimate_.time) / max(longest, 1.0));
+      noisy && about_ == nullptr && parts > 1) {
     time = estimate_.time + (time - estimate_.time) / parts;
   }
   const Image image = flown(time);
@@ -144,21 +159,14 @@ void Kalman::predict(double time, Hindsight* hindsight) {
   estimate_.root = joint.block(0, 0, n, n);
   if (hindsight == nullptr) return;
   *hindsight = {estimate_.mean, joint.block(n, 0, n, n), joint.block(n, n, n, n)};
-  Grid& gain = hindsight->gain;  // so far, times the new root
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t j = n; j-- > 0;) {
-      for (std::size_t k = j + 1; k < n; ++k) gain(i, j) -= gain(i, k) * estimate_.root(k, j);
-      gain(i, j) /= estimate_.root(j, j);
-    }
-  }
+  hindsight->gain.divide_by(estimate_.root);
 }
 
 Kalman::Image Kalman::observed(const Observations& observations, const Look& look) const {
-  const State state = state_of(estimate_.mean.data());
+  const State state = state_of(center().mean.data());
   Slopes slopes;
-  const Modelled center =
-      options_.unscented ? observations.model(look, state) : observations.model(look, state, slopes);
-  std::vector<double> values(center.values.begin(), center.values.begin() + look.count);
+  const Modelled first = options_.unscented ? observations.model(look, state) : observations.model(look, state, slopes);
+  std::vector<double> values(first.values.begin(), first.values.begin() + look.count);
   if (!options_.unscented) {
     Grid rows(look.count, 6);
     for (std::size_t i = 0; i < look.count; ++i) std::ranges::copy(slopes[i], &rows(i, 0));

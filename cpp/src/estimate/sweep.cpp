@@ -34,6 +34,11 @@ Sweep run_sweep(Kalman& filter, const Observations& observations, const SweepReq
   std::vector<Hindsight> hindsights;
   InterruptTimer timer(interrupt);
 
+  const auto about = [&](std::size_t k) -> const Estimate* {
+    require(request.about.empty() || (request.smooth && k < request.about.size()), "the earlier sweep was another");
+    return request.about.empty() ? nullptr : &request.about[k];
+  };
+  filter.linearize_about(about(0));
   const auto move_to = [&](double time) {
     while (filter.estimate().time != time) {
       timer.tick();
@@ -43,7 +48,9 @@ Sweep run_sweep(Kalman& filter, const Observations& observations, const SweepReq
       }
       Estimate before = filter.estimate();
       Hindsight hindsight;
-      filter.predict(before.time * time < 0 ? 0 : time, &hindsight);
+      const Estimate* next = about(sweep.filtered.size() + 1);
+      filter.predict(next != nullptr ? next->time : before.time * time < 0 ? 0 : time, &hindsight);
+      filter.linearize_about(next);
       sweep.filtered.push_back(std::move(before));
       hindsights.push_back(std::move(hindsight));
     }
@@ -59,6 +66,7 @@ Sweep run_sweep(Kalman& filter, const Observations& observations, const SweepReq
   } catch (const IntegrationError& error) {
     sweep.failure = error.what();
   }
+  filter.linearize_about(nullptr);
   sweep.last = filter.estimate();
   sweep.notices = filter.notices();
   if (!request.smooth) return sweep;

@@ -59,5 +59,6 @@ def run_sweep(
     end: float,
     sigmas: ArrayLike,
     smooth: bool,
+    about: Estimates | None,
     /,
 ) -> tuple[Estimates, Estimates, Floats, str, list[str]]: ...

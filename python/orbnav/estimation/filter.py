@@ -116,7 +116,18 @@ class Filter:
         options = core.KalmanOptions(self._unknowns.indices, self._method == "ukf", None, self._noise, self._gate)
         estimate = self._time, self._vector, self._root
         (_, vectors, roots), _, innovations, failure, notices = core.run_sweep(
-            self._dynamics.model, observations, flight, options, *estimate, 0, len(times), False, end, sigmas, False
+            self._dynamics.model,
+            observations,
+            flight,
+            options,
+            *estimate,
+            0,
+            len(times),
+            False,
+            end,
+            sigmas,
+            False,
+            None,
         )
         for notice in notices:
             warn(notice)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from orbnav._core import estimation as core
 from orbnav.estimation.acquisition import acquire
 from orbnav.estimation.batch import linearizer
 from orbnav.estimation.problem import Problem, Window
@@ -12,14 +13,21 @@ from orbnav.estimation.sweeps import Estimate, LostError, Sweeper, is_hopeless, 
 from orbnav.estimation.unknowns import Prior
 
 _MOST_REJECTED = 0.5  # a filter that rejects more has lost the orbit
-_MOST_PASSES = 6
+_MOST_PASSES = 10
 
 
-def _pass(sweeper: Sweeper, start: Estimate, prior: Prior | None, settings: Settings, log: Log) -> Solution:
+def _pass(
+    sweeper: Sweeper,
+    start: Estimate,
+    settings: Settings,
+    log: Log,
+    prior: Prior | None = None,
+    about: "core.Estimates | None" = None,
+) -> Solution:
     """With a `prior` apart from it, `start` is an estimate from all the tracking, to be widened."""
     try:
         first = start if prior is None else sweeper.moved(sweeper.opening(start), 0.0).informed(prior)
-        solution = sweeper.smoothed(first)
+        solution = sweeper.smoothed(first, about)
     except LostError as error:
         return lost(sweeper.problem, start.vector, error)
     log.record(settings.method, sweeper.whitened(), solution.vector - start.vector)
@@ -35,16 +43,22 @@ def from_prior(problem: Problem, prior: Prior, settings: Settings, log: Log) -> 
         problem.suit(prior.mean)
         problem.retime(problem.trial(prior.mean, Window(), rough=True), 0.2)
     sweeper = Sweeper(problem, settings, settings.reject_sigma, bridging=False)
-    return _pass(sweeper, Estimate(0.0, prior.mean, prior.root()), None, settings, log)
+    return _pass(sweeper, Estimate(0.0, prior.mean, prior.root()), settings, log)
 
 
 def _repeated(problem: Problem, solution: Solution, prior: Prior, settings: Settings, log: Log) -> Solution:
-    """Run again from the smoother's result until it stands: the filter's early estimates may be too far off for it."""
+    """Filter and smooth again, linear about the last smoothing, until the result stands.
+
+    One pass is linear about the filter's own estimates, and the early ones may be too far off for that.
+    """
     sweeper = Sweeper(problem, settings, settings.reject_sigma, bridging=True)
-    for _ in range(min(_MOST_PASSES, settings.max_iterations)):
+    for turn in range(min(_MOST_PASSES, settings.max_iterations)):
         earlier = Estimate(0.0, solution.vector, solution.root)
-        solution = _pass(sweeper, earlier, prior, settings, log)
-        if solution.trouble or Estimate(0.0, solution.vector, solution.root).is_near(earlier, log.history[-1].rms):
+        solution = _pass(sweeper, earlier, settings, log, prior, solution.smoothed if turn else None)
+        if solution.trouble:
+            return solution
+        same_sigmas = np.allclose(*(np.linalg.norm(one.root, axis=1) for one in (solution, earlier)), rtol=0.01, atol=0)
+        if same_sigmas and Estimate(0.0, solution.vector, solution.root).is_near(earlier, log.history[-1].rms):
             return solution
     return replace(solution, trouble="the smoother does not settle: add tracking or a prior, or use least-squares")
 

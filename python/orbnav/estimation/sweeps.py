@@ -82,7 +82,9 @@ class Sweeper:
         self.before, self.after = range(int((times < 0).sum())), range(int((times < 0).sum()), len(times))
         self.innovations = np.full((len(problem.sigmas), 3), np.nan)
 
-    def _sweep(self, start: Estimate, looks: range, end: float, smooth: bool = False) -> "tuple[core.Estimates, ...]":
+    def _sweep(
+        self, start: Estimate, looks: range, end: float, smooth: bool = False, about: "core.Estimates | None" = None
+    ) -> "tuple[core.Estimates, ...]":
         problem = self.problem
         filtered, smoothed, innovations, failure, notices = core.run_sweep(
             problem.dynamics.model,
@@ -98,6 +100,7 @@ class Sweeper:
             end,
             self.sigmas,
             smooth,
+            about,
         )
         problem.notices = dict.fromkeys(notices)
         np.copyto(self.innovations, innovations, where=~np.isnan(innovations[:, :1]))
@@ -127,11 +130,11 @@ class Sweeper:
         """An estimate from all the tracking, made ready to start a forward pass."""
         return self.widened(self.moved(estimate, self.first_time))
 
-    def smoothed(self, start: Estimate) -> Solution:
-        """Filter all the tracking in order of time, and smooth it."""
+    def smoothed(self, start: Estimate, about: "core.Estimates | None" = None) -> Solution:
+        """Filter all the tracking in order of time, and smooth it; linear `about` an earlier smoothing, if given."""
         problem, geometry = self.problem, self.problem.geometry
         first = self.moved(start, self.first_time)
-        filtered, smoothed = self._sweep(first, range(self.after.stop), self.last_time, smooth=True)
+        filtered, smoothed = self._sweep(first, range(self.after.stop), self.last_time, True, about)
         times, vectors, _ = smoothed
         at_looks = vectors[np.searchsorted(times, geometry.times)]
         residuals = problem.observations.residuals(geometry.in_core_order(at_looks[:, :6]))[0]

@@ -26,6 +26,9 @@ struct Grid {
 
   /// Replaces b by the x of L x = b, where L is the leading lower triangle of b's size.
   void solve(std::span<double> b) const;
+
+  /// Replaces A by A L^-1, where L is the leading lower triangle of A's width.
+  void divide_by(const Grid& lower);
 };
 
 Grid operator*(const Grid& a, const Grid& b);

@@ -49,6 +49,10 @@ class Kalman {
   [[nodiscard]] const Estimate& estimate() const { return estimate_; }
   [[nodiscard]] const std::vector<std::string>& notices() { return fleet_.notices(); }
 
+  /// Makes the models linear about another estimate of the current time, such as a smoother's, until the next call.
+  /// `predict` then goes all the way. Null is the filter's own estimate again.
+  void linearize_about(const Estimate* other);
+
   /// Moves towards `time`, forwards or backwards: all the way or, with process noise, by a short arc of the orbit.
   /// Throws IntegrationError, and then leaves the estimate as it was.
   void predict(double time, Hindsight* hindsight = nullptr);
@@ -67,16 +71,18 @@ class Kalman {
 
   [[nodiscard]] std::size_t size() const { return estimate_.mean.size(); }
   [[nodiscard]] std::size_t moving() const { return 6 + options_.parameters.size(); }
+  [[nodiscard]] const Estimate& center() const { return about_ != nullptr ? *about_ : estimate_; }
   [[nodiscard]] double spread() const;
   [[nodiscard]] Grid points(double spread) const;
   [[nodiscard]] Image linear_image(std::vector<double> value, const Grid& slopes) const;
-  [[nodiscard]] Image unscented_image(std::vector<double> center, const Grid& changes, double spread) const;
+  [[nodiscard]] Image unscented_image(std::vector<double> value, const Grid& changes, double spread) const;
   [[nodiscard]] Image flown(double time);
   [[nodiscard]] Image observed(const Observations& observations, const Look& look) const;
   [[nodiscard]] Grid noise_factor(const State& state, double seconds) const;
 
   double gm_;
   Estimate estimate_;
+  const Estimate* about_ = nullptr;
   KalmanOptions options_;
   Fleet fleet_;
 };
@@ -88,6 +94,8 @@ struct SweepRequest {
   std::span<const double> sigmas{};  ///< one for each of all the measurements
   /// Keeps every estimate and smooths them. One is then made at time zero too, if the sweep passes it.
   bool smooth = false;
+  /// The smoothed estimates of an earlier sweep of the same looks, about which this one is linear; or none.
+  std::span<const Estimate> about{};
 };
 
 struct Sweep {

@@ -5,12 +5,13 @@ The exit status is 0 if the fit converged, 1 if it did not, and 2 for bad input.
 
 import argparse
 import json
-import warnings
 from pathlib import Path
 
-from orbnav.cli.main import say
+import numpy as np
+
 from orbnav.cli.outputs import add_plot, check_outputs
-from orbnav.errors import RunError
+from orbnav.cli.report import add_report, write_report
+from orbnav.errors import InputError, RunError
 from orbnav.estimation import Fit
 from orbnav.estimation.fitting import METHODS
 from orbnav.propagation import Trajectory
@@ -19,7 +20,7 @@ from orbnav.propagation.writing import OEM_SUFFIXES
 from orbnav.scenario import Scenario
 from orbnav.scenario.schema import located
 
-_OUTPUTS = ("output", "opm", "residuals", "plot")
+_OUTPUTS = ("output", "opm", "residuals", "plot", "report")
 _DEFAULT_STEP = 60.0
 
 
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--opm", type=Path, metavar="FILE", help="the state and its covariance, as a CCSDS OPM")
     parser.add_argument("--residuals", type=Path, metavar="FILE", help="every residual, as CSV")
     add_plot(parser)
+    add_report(parser)
 
 
 def _flown(scenario: Scenario, fit: Fit) -> Trajectory:
@@ -56,16 +58,25 @@ def _write_orbit(path: Path, scenario: Scenario, fit: Fit) -> None:
     trajectory.to(settings.output_frame, settings.output_center).save(path, columns=columns, name=name)
 
 
+def _write_report(arguments: argparse.Namespace, scenario: Scenario, fit: Fit) -> None:
+    spread = np.sqrt(np.trace(fit.covariance[:3, :3]))
+    answer = (
+        f"The orbit is known to {spread:.3g} m at {fit.orbit.epoch}: the fit" if fit.converged else "The fit failed:"
+    )
+    try:
+        orbits = {"fitted orbit": _flown(scenario, fit)}
+    except (InputError, RunError):  # the best state of a failed fit may not fly
+        orbits = {}
+    write_report(arguments, f"{answer} {fit.message}.", lambda: print(fit), fit.plot(), orbits)
+
+
 def run(arguments: argparse.Namespace) -> int:
     scenario = Scenario.load(arguments.scenario)
     check_outputs(arguments, arguments.scenario, *_OUTPUTS)
     with located(f"{arguments.scenario}: [tracking]"):
         for source in scenario._sections.tracking.paths(scenario._folder):
             check_outputs(arguments, source, *_OUTPUTS)
-    with warnings.catch_warnings(record=True) as caught:
-        fit = scenario.fit(arguments.method, textbook=arguments.textbook)
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        say("error" if message == fit.message and not fit.converged else "warning", message)
+    fit = scenario.fit(arguments.method, textbook=arguments.textbook)
     print(json.dumps(fit.to_dict(), indent=1) if arguments.json else fit)
     if arguments.opm:
         fit.save(arguments.opm, name=scenario._sections.spacecraft.name)
@@ -73,6 +84,8 @@ def run(arguments: argparse.Namespace) -> int:
         fit.residuals.save(arguments.residuals)
     if arguments.plot:
         fit.plot(arguments.plot)
+    if arguments.report:
+        _write_report(arguments, scenario, fit)
     if arguments.output:
         _write_orbit(arguments.output, scenario, fit)
     for path in filter(None, (getattr(arguments, option) for option in _OUTPUTS if not arguments.json)):
