@@ -52,6 +52,8 @@ if(ORBNAV_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE orbnav)
   target_compile_definitions(_core PRIVATE ORBNAV_VERSION="${PROJECT_VERSION}")
+  # pybind11 takes most of each file's time to compile, so they share it.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
   target_compile_options(_core PRIVATE -O1)  # glue only, and much quicker to compile
   install(TARGETS _core LIBRARY DESTINATION orbnav COMPONENT python)
 else()

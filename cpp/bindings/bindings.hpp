@@ -21,7 +21,7 @@ namespace orbnav::bindings {
 
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
-/// `const Area area("name", [](py::module_& module) { ... });` makes orbnav._core.name.
+/// `const Area name_area("name", [](py::module_& module) { ... });` makes orbnav._core.name.
 struct Area {
   Area(const char* name, void (*bind)(py::module_&)) noexcept;
 

@@ -23,7 +23,7 @@ Array evaluate_blocks(const py::array_t<double, py::array::forcecast>& blocks, d
   return to_array(std::move(values), {static_cast<std::size_t>(offsets.size()), width});
 }
 
-const Area area("environment", [](py::module_& module) {
+const Area environment_area("environment", [](py::module_& module) {
   module.def("chebyshev", evaluate_blocks);
 
   py::class_<Table>(module, "Table")

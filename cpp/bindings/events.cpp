@@ -6,7 +6,7 @@
 namespace orbnav::bindings {
 namespace {
 
-const Area area("events", [](py::module_& module) {
+const Area events_area("events", [](py::module_& module) {
   py::classh<EventFunction>(module, "EventFunction")
       .def("value", [](const EventFunction& function, const Environment& environment, double time, const State& state) {
         Instant now(environment, time);

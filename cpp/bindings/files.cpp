@@ -19,7 +19,7 @@ py::bytes encode_environment(std::string epoch, const std::array<double, 2>& jul
   return file.encode();
 }
 
-const Area area("files", [](py::module_& module) { module.def("encode_environment", encode_environment); });
+const Area files_area("files", [](py::module_& module) { module.def("encode_environment", encode_environment); });
 
 }  // namespace
 }  // namespace orbnav::bindings

@@ -36,7 +36,7 @@ std::shared_ptr<Force> gravity_of(double gm, double radius, const Array& c, cons
       {gm, radius, static_cast<int>(c.shape(0)) - 1, static_cast<int>(c.shape(1)) - 1, vector_of(c), vector_of(s)});
 }
 
-const Area area("forces", [](py::module_& module) {
+const Area forces_area("forces", [](py::module_& module) {
   const py::classh<Force> force(module, "Force");
   py::native_enum<LocalFrame>(module, "LocalFrame", "enum.Enum")
       .value("ICRF", LocalFrame::icrf)

@@ -25,7 +25,7 @@ py::tuple densities(const Environment& environment, const Force& drag, const Arr
   return py::make_tuple(to_array(std::move(values)), now.notices());
 }
 
-const Area area("geophysics", [](py::module_& module) {
+const Area geophysics_area("geophysics", [](py::module_& module) {
   py::class_<LoveNumbers>(module, "LoveNumbers")
       .def(py::init<std::array<std::complex<double>, 3>, std::array<double, 4>, std::array<double, 3>>());
   py::class_<EasedSteps>(module, "EasedSteps").def(py::init([](double first, double step, const Array& values) {

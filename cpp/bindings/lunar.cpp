@@ -28,7 +28,7 @@ Array change_axes(const Cr3bp& system, const Array& states, const Array& primari
   return to_rows(std::move(result));
 }
 
-template <std::vector<Window> (*kFind)(const TrackPair&, double)>
+template <std::vector<OpenSpan> (*kFind)(const TrackPair&, double)>
 Array find_windows(const Array& times, const Array& first, const Array& second, double limit) {
   return to_rows(kFind({span_of(times), states_of(first), states_of(second)}, limit));
 }
@@ -93,7 +93,7 @@ void bind_coverage(py::module_& module) {
       .def("totals", [](const CoverageTally& tally) { return to_rows(tally.totals()); });
 }
 
-const Area area("lunar", [](py::module_& module) {
+const Area lunar_area("lunar", [](py::module_& module) {
   bind_cr3bp(module);
   bind_coverage(module);
 });

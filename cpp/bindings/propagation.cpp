@@ -105,7 +105,7 @@ class GuardedStepper {
   bool busy_ = false;
 };
 
-const Area area("propagation", [](py::module_& module) {
+const Area propagation_area("propagation", [](py::module_& module) {
   py::native_enum<Method>(module, "Method", "enum.Enum")
       .value("rk78", Method::rk78)
       .value("rk4", Method::rk4)

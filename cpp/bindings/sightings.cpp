@@ -53,7 +53,7 @@ Array by_rows(const Array& first, const Others&... others) {
   return to_array(std::move(results), {count, 3});
 }
 
-const Area area("sightings", [](py::module_& module) {
+const Area sightings_area("sightings", [](py::module_& module) {
   py::enum_<Weighting>(module, "Weighting")
       .value("equal", Weighting::equal)
       .value("by_range", Weighting::by_range)

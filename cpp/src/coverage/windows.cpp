@@ -18,7 +18,7 @@ Vector between(const State& from, const State& to, double h, double part) {
 
 /// The windows in which `margin(first, second)` is positive.
 template <class Margin>
-std::vector<Window> windows_of(const TrackPair& tracks, const Margin& margin) {
+std::vector<OpenSpan> windows_of(const TrackPair& tracks, const Margin& margin) {
   const std::span<const double> times = tracks.times;
   require(times.size() > 1 && tracks.first.size() == times.size() && tracks.second.size() == times.size(),
           "windows need two or more times, and a state of both points at each");
@@ -37,7 +37,7 @@ std::vector<Window> windows_of(const TrackPair& tracks, const Margin& margin) {
     require(times[row] < times[row + 1] && std::isfinite(times[row + 1] - times[row]), "the times must rise");
     finder.search(function, times[row], times[row + 1], crossings);
   }
-  std::vector<Window> windows;
+  std::vector<OpenSpan> windows;
   for (const Crossing& crossing : crossings) {
     if (crossing.rising) {
       windows.push_back({crossing.time, times.back()});
@@ -50,7 +50,7 @@ std::vector<Window> windows_of(const TrackPair& tracks, const Margin& margin) {
 
 }  // namespace
 
-std::vector<Window> clear_windows(const TrackPair& tracks, double radius) {
+std::vector<OpenSpan> clear_windows(const TrackPair& tracks, double radius) {
   return windows_of(tracks, [radius](const Vector& a, const Vector& b) {
     const Vector line = b - a;
     const double nearest = std::clamp(-dot(a, line) / std::max(dot(line, line), 1e-200), 0.0, 1.0);
@@ -58,7 +58,7 @@ std::vector<Window> clear_windows(const TrackPair& tracks, double radius) {
   });
 }
 
-std::vector<Window> elevation_windows(const TrackPair& tracks, double mask) {
+std::vector<OpenSpan> elevation_windows(const TrackPair& tracks, double mask) {
   return windows_of(tracks, [sine = std::sin(mask)](const Vector& site, const Vector& target) {
     return dot(unit(site), unit(target - site)) - sine;
   });

@@ -2,12 +2,11 @@
 
 #include "orbnav/environment/shadow.hpp"
 #include "orbnav/forces/force_model.hpp"
+#include "orbnav/math/constants.hpp"
 #include "orbnav/math/require.hpp"
 
 namespace orbnav {
 namespace {
-
-constexpr double kAstronomicalUnit = 149597870700.0;
 
 /// Changes sign where the Sun passes from one face of the box to the opposite one.
 class FaceEdge final : public EventFunction {

@@ -7,6 +7,9 @@
 namespace orbnav {
 
 void Arc::add(const Step& step, std::size_t column) {
+  require(
+      pieces_.size() < kMaxSteps,
+      "the run has over 10 million steps, too many to keep: give an output step, and ask for the times that you need");
   Piece piece{step.start, step.end, step.polynomial(column)};
   if (step.start < step.end) return pieces_.push_back(piece);
   std::swap(piece.start, piece.end);

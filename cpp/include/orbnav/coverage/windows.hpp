@@ -8,7 +8,7 @@
 
 namespace orbnav {
 
-struct Window {
+struct OpenSpan {
   double start, end;
 };
 
@@ -20,9 +20,9 @@ struct TrackPair {
 };
 
 /// When the line between the points stays outside a sphere of this radius.
-std::vector<Window> clear_windows(const TrackPair& tracks, double radius);
+std::vector<OpenSpan> clear_windows(const TrackPair& tracks, double radius);
 
 /// When the second point is more than `mask` (rad) above the horizon of the first.
-std::vector<Window> elevation_windows(const TrackPair& tracks, double mask);
+std::vector<OpenSpan> elevation_windows(const TrackPair& tracks, double mask);
 
 }  // namespace orbnav

@@ -31,8 +31,9 @@ class Table {
   /// The values of all K channels; K must equal channels(). Outside the span the end pieces continue.
   template <std::size_t K>
   [[nodiscard]] ORBNAV_INLINE std::array<double, K> at(double time) const {
-    const auto [piece, u] = locate(time);
-    const double* c = coefficients_.data() + piece * kTerms * K;
+    const Place place = locate(time);
+    const double* c = coefficients_.data() + place.piece * kTerms * K;
+    const double u = place.u;
     const double u2 = u * u;
     const double u4 = u2 * u2;
     std::array<double, K> values;

@@ -11,6 +11,8 @@ namespace orbnav {
 /// across a burn.
 class Arc {
  public:
+  static constexpr std::size_t kMaxSteps = 10'000'000;  // 2.8 GB
+
   /// Adds a step that continues the arc at its later end or, if the step runs backwards, at its earlier end.
   void add(const Step& step, std::size_t column = 0);
 

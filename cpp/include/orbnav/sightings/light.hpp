@@ -5,12 +5,13 @@
 // path at the time of emission; its "geometric" direction is then that of the line's point at the time of reception.
 #pragma once
 
+#include "orbnav/math/constants.hpp"
 #include "orbnav/math/vector.hpp"
 
 namespace orbnav {
 
 namespace detail {
-inline constexpr double kPerSpeedOfLight = 1 / 299'792'458.0;
+inline constexpr double kPerSpeedOfLight = 1 / kSpeedOfLight;
 }
 
 /// Where an observer moving at `velocity` sees what one at rest sees in `direction`: the Lorentz transformation.
