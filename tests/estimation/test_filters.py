@@ -112,3 +112,13 @@ def test_the_gate_and_a_failure_leave_the_estimate_alone():
     assert falling.epoch == EPOCH
     with pytest.raises(on.InputError, match="needs a prior"):
         Filter(orbit(), DRAG, solve_for=["cd"], prior_sigma=PRIOR)
+
+
+@pytest.mark.parametrize("method", ["iuks", "ukf", "ekf"])
+def test_process_noise_absorbs_a_burn_that_no_batch_fit_can(method):
+    truth = on.propagate(orbit(), [*J2, on.ImpulsiveBurn(EPOCH + 2 * HOUR, [0, 0.5, 0], frame="RTN")], 4 * HOUR)
+    fixes = simulate(truth, step=60, sigma={"position": 5.0}, seed=1)
+    with pytest.warns(on.OrbnavWarning, match="no orbit fits"):
+        assert not fit(fixes, forces=J2).converged
+    flown = fit(fixes, forces=J2, method=method, process_noise=1e-4).trajectory()
+    assert (flown.states - truth.at(flown.epochs))[:, :3].std() < 4

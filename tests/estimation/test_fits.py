@@ -280,3 +280,17 @@ def test_a_fit_pickles():
 def test_bad_arguments(arguments, message):
     with pytest.raises(on.InputError, match=message):
         fit(**{"tracking": passes(), "guess": orbit(), "forces": DRAG} | arguments)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_ranges_of_one_pass_determine_no_orbit(method):
+    with pytest.warns(on.OrbnavWarning, match="does not determine the position"):
+        result = fit(passes()[:24:3], off(orbit()), DRAG, method=method, max_iterations=10)
+    assert result.state[:3] == pytest.approx(orbit().position, abs=1e5)
+
+
+def test_outliers_do_not_spoil_a_start_from_the_data():
+    tracking = spoiled(passes(), [0, 1, 29, 70], [1e5, 500, -300, 2000])
+    result = fit(tracking, forces=DRAG, mass=500.0, reject_sigma=5)
+    assert_finds(result, orbit())
+    assert result.residuals.rejected.sum() == 4

@@ -11,7 +11,7 @@ from orbnav.estimation.editing import limits_of
 from orbnav.estimation.factors import inverse
 from orbnav.estimation.problem import Problem, Window
 from orbnav.estimation.progress import Log, Settings, Solution, out_of_iterations, rms
-from orbnav.estimation.sweeps import Estimate, LostError, Sweeper, is_hopeless, lost, seeded
+from orbnav.estimation.sweeps import Estimate, LostError, Sweeper, lost, seeded
 from orbnav.estimation.textbook import has_settled
 from orbnav.estimation.unknowns import Prior
 
@@ -72,8 +72,8 @@ def _iterated(problem: Problem, seed: Solution, prior: Prior, settings: Settings
 
 def iuks(problem: Problem, start: Start, settings: Settings, log: Log) -> Solution:
     """The safeguarded form, which starts from least squares' solution."""
-    seed = seeded(problem, start, settings, log)
-    if is_hopeless(seed):
+    seed, is_usable = seeded(problem, start, settings, log)
+    if not is_usable:
         return seed
     try:
         solution = _iterated(problem, seed, start.prior, settings, log)

@@ -9,7 +9,7 @@ from orbnav.estimation.acquisition import acquire
 from orbnav.estimation.batch import linearizer
 from orbnav.estimation.problem import Problem, Window
 from orbnav.estimation.progress import Log, Settings, Solution
-from orbnav.estimation.sweeps import Estimate, LostError, Sweeper, is_hopeless, lost, seeded
+from orbnav.estimation.sweeps import Estimate, LostError, Sweeper, lost, seeded
 from orbnav.estimation.unknowns import Prior
 
 _MOST_REJECTED = 0.5  # a filter that rejects more has lost the orbit
@@ -57,7 +57,8 @@ def _repeated(problem: Problem, solution: Solution, prior: Prior, settings: Sett
         solution = _pass(sweeper, earlier, settings, log, prior, solution.smoothed if turn else None)
         if solution.trouble:
             return solution
-        same_sigmas = np.allclose(*(np.linalg.norm(one.root, axis=1) for one in (solution, earlier)), rtol=0.01, atol=0)
+        ratios = np.linalg.norm(solution.root, axis=1) / np.linalg.norm(earlier.root, axis=1)
+        same_sigmas = abs(ratios - 1).max() < 0.01
         if same_sigmas and Estimate(0.0, solution.vector, solution.root).is_near(earlier, log.history[-1].rms):
             return solution
     return replace(solution, trouble="the smoother does not settle: add tracking or a prior, or use least-squares")
@@ -75,8 +76,8 @@ def safeguarded(problem: Problem, prior: Prior, has_guess: bool, settings: Setti
     start = acquire(
         problem, prior.mean if has_guess else None, prior, linearizer(problem, "least-squares"), settings, log
     )
-    seed = seeded(problem, start, settings, log)
-    if is_hopeless(seed):
+    seed, is_usable = seeded(problem, start, settings, log)
+    if not is_usable:
         return seed
     solution = _repeated(problem, seed, start.prior, settings, log)
     if first is not None and spread < bound * max(1.0, log.history[-1].rms):  # the sigmas were at fault, not the prior

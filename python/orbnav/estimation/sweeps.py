@@ -16,11 +16,13 @@ from orbnav.estimation.problem import Problem, Window
 from orbnav.estimation.progress import Log, Settings, Solution, rms
 from orbnav.estimation.textbook import ALPHA
 from orbnav.estimation.unknowns import Prior
+from orbnav.estimation.verdict import undetermined
 
 # A pass starts from the last estimate with its sigmas widened, so that no measurement counts twice: 30 times, or
 # down to 10 times where more would exceed a share of the orbit's size.
 _MOST_WIDENED, _LEAST_WIDENED, _WIDEST = 30.0, 10.0, 3e-4
 _SETTLED = 0.2  # sigmas
+_RUNAWAY = 1e16  # m: a light year
 
 
 def checked_noise(process_noise: ArrayLike) -> Floats:
@@ -104,8 +106,8 @@ class Sweeper:
         )
         problem.notices = dict.fromkeys(notices)
         np.copyto(self.innovations, innovations, where=~np.isnan(innovations[:, :1]))
-        if failure:
-            raise LostError(failure)
+        if failure or not (abs(filtered[1]).max() < _RUNAWAY and abs(smoothed[1]).max(initial=0) < _RUNAWAY):
+            raise LostError(failure or "the estimate runs away")
         return filtered, smoothed
 
     def moved(self, start: Estimate, end: float) -> Estimate:
@@ -152,14 +154,12 @@ def lost(problem: Problem, vector: Floats, error: LostError) -> Solution:
     return unreached(problem, replace(trial, failure=f"the filter lost the orbit ({error})"))
 
 
-def seeded(problem: Problem, start: Start, settings: Settings, log: Log) -> Solution:
-    """Return least squares' solution, which gives the filters a covariance that suits the tracking."""
+def seeded(problem: Problem, start: Start, settings: Settings, log: Log) -> tuple[Solution, bool]:
+    """Return least squares' solution, whose covariance suits the tracking, and whether a filter can start from it."""
     seed = refine(problem, start, replace(settings, method="least-squares"), log)
-    if settings.process_noise.any() and not is_hopeless(seed):  # it is then further off than it says
-        return replace(seed, root=seed.root * max(1.0, rms((seed.residuals / problem.sigmas)[~seed.rejected])))
-    return seed
-
-
-def is_hopeless(seed: Solution) -> bool:
-    """Tell whether a batch solution has no covariance to start from."""
-    return seed.undetermined is None or bool(seed.undetermined.any())
+    if not np.isfinite(seed.root).all() or undetermined(problem, seed):
+        return seed, False
+    if not settings.process_noise.any():
+        return seed, not seed.trouble
+    spread = rms((seed.residuals / problem.sigmas)[~seed.rejected])  # without the noise it is further off than it says
+    return replace(seed, root=seed.root * max(1.0, spread)), True

@@ -20,7 +20,8 @@ class Verdict(NamedTuple):
     message: str
 
 
-def _undetermined(problem: Problem, solution: Solution) -> list[str]:
+def undetermined(problem: Problem, solution: Solution) -> list[str]:
+    """Return the names of what the tracking leaves open."""
     unknowns = problem.unknowns
     loose = np.zeros(unknowns.size, bool) if solution.undetermined is None else solution.undetermined.copy()
     if not loose.any():
@@ -43,14 +44,16 @@ def judge(problem: Problem, solution: Solution, residuals: Residuals, iterations
     """Return the status of a solution, and its reason."""
     ratios = {name: rms(residuals.normalized[rows]) for name, rows in residuals.groups().items()}
     worst = max(ratios, key=ratios.__getitem__, default="")
-    if ratios.get(worst, 0) < _WRONG and (names := _undetermined(problem, solution)):
+    if ratios.get(worst, 0) < _WRONG and (names := undetermined(problem, solution)):
         remedy = "add other tracking or a prior, or solve for less"
         return Verdict(False, "unobservable", f"the tracking does not determine {', '.join(names):.300}: {remedy}")
-    if solution.trouble or not ratios:
-        return Verdict(False, "failed", solution.trouble or "every measurement was rejected: raise reject_sigma")
+    cause = f"the {worst} residuals are {ratios.get(worst, 0):.3g} times their sigma"
+    if solution.trouble:
+        return Verdict(False, "failed", f"{cause}, and " * (ratios.get(worst, 0) > _WRONG) + solution.trouble)
+    if not ratios:
+        return Verdict(False, "failed", "every measurement was rejected: raise reject_sigma")
     remedy = "check the sigmas, the stations, the biases and the forces, and look for outliers or a manoeuvre"
     if ratios[worst] > _POOR:
-        cause = f"the {worst} residuals are {ratios[worst]:.3g} times their sigma"
         if ratios[worst] > _WRONG:
             return Verdict(False, "poor-fit", f"no orbit fits: {cause}; {remedy}")
         return Verdict(True, "poor-fit", f"converged, but {cause}, so the covariance is too small: {remedy}")
