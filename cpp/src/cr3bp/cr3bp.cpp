@@ -35,9 +35,9 @@ Matrix gradient(double gm, const Vector& r) {
 }
 
 /// Positions count from the secondary, so that the tolerance is relative to the distance of a close pass.
-class Motion final : public System {
+class RotatingMotion final : public System {
  public:
-  Motion(double mu, const State& start, std::size_t width)
+  RotatingMotion(double mu, const State& start, std::size_t width)
       : mu_(mu), width_(width), integrator_(make_integrator(*this, {.tolerance = kTolerance})) {
     std::array<double, 3 * kColumns> position{};
     std::array<double, 3 * kColumns> velocity{};
@@ -142,7 +142,7 @@ std::vector<State> Cr3bp::fly(const State& start, std::span<const double> times,
                               const Interrupt& interrupt) const {
   const std::size_t width = transition ? kColumns : 1;
   std::vector<State> states(times.size() * width);
-  Motion motion(mu_, start, width);
+  RotatingMotion motion(mu_, start, width);
   InterruptTimer timer(interrupt);
   const Step* step = nullptr;
   double previous = 0;
@@ -164,7 +164,7 @@ std::vector<State> Cr3bp::fly(const State& start, std::span<const double> times,
 
 Cr3bp::PlaneCrossing Cr3bp::next_crossing(const State& start, double limit) const {
   require_positive("the time limit", limit);
-  Motion motion(mu_, start, kColumns);
+  RotatingMotion motion(mu_, start, kColumns);
   for (;;) {
     const Step& step = motion.step(limit);
     if (step.start > 0 && step.state(0, step.end).position.y * start.velocity.y <= 0) {

@@ -5,11 +5,10 @@
 
 #include "forces/grid_axis.hpp"
 #include "orbnav/forces/drag.hpp"
+#include "orbnav/math/constants.hpp"
 
 namespace orbnav {
 namespace {
-
-constexpr double kTurn = 2 * std::numbers::pi;
 
 /// An axis with one more node, a turn beyond its first. That closes the longitudes, and lets an axis have one node.
 LinearAxis closed(std::vector<double> angles) {

@@ -9,15 +9,15 @@
 namespace orbnav {
 namespace {
 
-constexpr std::size_t kWaves = DensitySeries::kWaves, kTerms = DensitySeries::kTerms;
+constexpr std::size_t kWaves = DensitySeries::kWaves, kSeriesTerms = DensitySeries::kTerms;
 
 /// The terms of the series for a unit vector, whose x points to local midnight.
 template <class Scalar>
-ORBNAV_INLINE std::array<Scalar, kTerms> terms_of(const Scalar& x, const Scalar& y, const Scalar& z) {
+ORBNAV_INLINE std::array<Scalar, kSeriesTerms> terms_of(const Scalar& x, const Scalar& y, const Scalar& z) {
   std::array<Scalar, DensitySeries::kDegree + 1> powers;
   powers[0] = 1.0;
   for (std::size_t k = 1; k < powers.size(); ++k) powers[k] = powers[k - 1] * z;
-  std::array<Scalar, kTerms> terms;
+  std::array<Scalar, kSeriesTerms> terms;
   auto next = std::copy(powers.begin(), powers.end(), terms.begin());
   std::array<Scalar, 2> wave{x, y};
   for (int m = 1; m <= DensitySeries::kOrder; ++m) {
@@ -36,7 +36,7 @@ class SeriesAtmosphere {
   explicit SeriesAtmosphere(DensitySeries series) : heights_(series.heights), series_(std::move(series)) {
     series_.days.require_valid();
     require_finite("the time of midnight", series_.midnight);
-    const std::size_t per_day = series_.heights.size() * kWaves * kTerms;
+    const std::size_t per_day = series_.heights.size() * kWaves * kSeriesTerms;
     day_count_ = series_.coefficients.size() / per_day;
     require(day_count_ > 0 && day_count_ * per_day == series_.coefficients.size(),
             "a density series needs all its coefficients for each day and height");
@@ -47,7 +47,7 @@ class SeriesAtmosphere {
     std::array<double, kWaves> waves;
     /// The coefficients of the moment at four heights from `first`, kept because neighbouring members share them.
     mutable std::size_t first;
-    mutable std::array<std::array<double, 4>, kTerms> levels;
+    mutable std::array<std::array<double, 4>, kSeriesTerms> levels;
   };
 
   [[nodiscard]] ORBNAV_INLINE Weather prepare(Instant& now) const {
@@ -79,9 +79,9 @@ class SeriesAtmosphere {
                                                      const Scalar& y, const Scalar& z) const {
     const auto up = heights_.at(height);
     if (up.first != weather.first) blend(weather, up.first);
-    const std::array<Scalar, kTerms> terms = terms_of(x, y, z);
+    const std::array<Scalar, kSeriesTerms> terms = terms_of(x, y, z);
     std::array<Scalar, 4> sums{0.0, 0.0, 0.0, 0.0};
-    for (std::size_t term = 0; term < kTerms; ++term) {
+    for (std::size_t term = 0; term < kSeriesTerms; ++term) {
       for (std::size_t i = 0; i < 4; ++i) sums[i] += weather.levels[term][i] * terms[term];
     }
     return up.weights[0] * sums[0] + up.weights[1] * sums[1] + up.weights[2] * sums[2] + up.weights[3] * sums[3];
@@ -89,7 +89,7 @@ class SeriesAtmosphere {
 
   [[gnu::noinline]] void blend(const Weather& weather, std::size_t first) const {
     const auto block = [&](std::size_t day, std::size_t level) {
-      return &series_.coefficients[(day * series_.heights.size() + level) * kWaves * kTerms];
+      return &series_.coefficients[(day * series_.heights.size() + level) * kWaves * kSeriesTerms];
     };
     dispatch([&]<class P>() {
       const std::array<double, kWaves> waves = weather.waves;
@@ -97,11 +97,12 @@ class SeriesAtmosphere {
       for (std::size_t i = 0; i < 4; ++i) {
         const double* before = block(weather.days.before, first + i);
         const double* after = block(weather.days.after, first + i);
-        std::array<double, kTerms> sums{};
-        for (std::size_t wave = 0; wave < kWaves; ++wave, before += kTerms, after += kTerms) {
-          for (std::size_t k = 0; k < kTerms; ++k) sums[k] += waves[wave] * (before[k] + part * (after[k] - before[k]));
+        std::array<double, kSeriesTerms> sums{};
+        for (std::size_t wave = 0; wave < kWaves; ++wave, before += kSeriesTerms, after += kSeriesTerms) {
+          for (std::size_t k = 0; k < kSeriesTerms; ++k)
+            sums[k] += waves[wave] * (before[k] + part * (after[k] - before[k]));
         }
-        for (std::size_t k = 0; k < kTerms; ++k) weather.levels[k][i] = sums[k];
+        for (std::size_t k = 0; k < kSeriesTerms; ++k) weather.levels[k][i] = sums[k];
       }
     });
     weather.first = first;

@@ -5,11 +5,12 @@
 
 #include "forces/jacchia70_profiles.hpp"
 #include "orbnav/forces/drag.hpp"
+#include "orbnav/math/constants.hpp"
 
 namespace orbnav {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi, kDegree = kTurn / 360, kDay = 86400, kYear = 365.2422;
+constexpr double kDegree = kTurn / 360, kDay = 86400, kYear = 365.2422;
 constexpr double kFluxLag = kDay, kApLag = 6.7 * 3600;
 constexpr double kLowScaleHeight = 7044;  // m: from the report's density at 90 km to 1.225 kg/m^3 at sea level
 

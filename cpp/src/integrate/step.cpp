@@ -10,8 +10,6 @@
 namespace orbnav {
 namespace {
 
-constexpr std::size_t kTerms = DenseFormula::kTerms;
-
 ORBNAV_INLINE State blended(const Step& step, const DenseFormula::Blend& blend, double time, std::size_t column) {
   Vector r{};
   Vector v{};
@@ -80,7 +78,8 @@ Step::Polynomial Step::polynomial(std::size_t column) const {
   Polynomial terms{};
   for (std::size_t j = 0; j < formula->rows(); ++j) {
     const Vector row = (h * h) * load_vector<double>(rows[j] + column, width);
-    for (std::size_t power = 0; power < kTerms; ++power) terms[power] = terms[power] + formula->term(power)[j] * row;
+    for (std::size_t power = 0; power < terms.size(); ++power)
+      terms[power] = terms[power] + formula->term(power)[j] * row;
   }
   const Vector half_drift = (h / 2) * load_vector<double>(start_velocity + column, width);
   terms[0] = load_vector<double>(start_position + column, width) + (half_drift + terms[0]);

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "orbnav/math/constants.hpp"
 #include "orbnav/math/require.hpp"
 
 namespace orbnav {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // Seconds. The search for edges resumes this long after stopping at one, so as not to find it again.
 constexpr double kPastEdge = 1e-3;
 // Members' edges this close together get a stop at the first and the last, and one short step over the others.

@@ -9,12 +9,11 @@
 #include <limits>
 #include <span>
 
+#include "orbnav/math/constants.hpp"
 #include "orbnav/sightings/intersect.hpp"
 #include "sightings/symmetric.hpp"
 
 namespace orbnav {
-
-inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 template <class Condition, class S>
 ORBNAV_INLINE Vector3<S> choose(const Condition& condition, const Vector3<S>& a, const Vector3<S>& b) {
