@@ -14,9 +14,9 @@ void raise(const char* kind, const std::exception& error) {
   py::set_error(py::module_::import("orbnav.errors").attr(kind), error.what());
 }
 
-void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const std::invalid_argument& error) {
     raise("InputError", error);
   } catch (const IntegrationError& error) {

@@ -5,7 +5,7 @@
 namespace orbnav::test {
 namespace {
 
-using Point = std::array<long double, 3>;
+using Spot = std::array<long double, 3>;
 
 GravityField rough_field(int degree, int order) {
   const std::size_t size = static_cast<std::size_t>(degree + 1) * (order + 1);
@@ -20,7 +20,7 @@ GravityField rough_field(int degree, int order) {
 }
 
 /// By the textbook recursion of the unnormalised Legendre functions.
-long double potential(const GravityField& field, const Point& at) {
+long double potential(const GravityField& field, const Spot& at) {
   const long double r = std::hypot(at[0], at[1], at[2]);
   const long double longitude = std::atan2(at[1], at[0]);
   long double sum = 0;
@@ -46,8 +46,8 @@ long double potential(const GravityField& field, const Point& at) {
 Vector gradient(const GravityField& field, const Vector& position) {
   Vector result{};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    Point ahead{position.x, position.y, position.z};
-    Point behind = ahead;
+    Spot ahead{position.x, position.y, position.z};
+    Spot behind = ahead;
     ahead[axis] += 2;
     behind[axis] -= 2;
     result[axis] = static_cast<double>((potential(field, ahead) - potential(field, behind)) / 4);

@@ -21,7 +21,7 @@ class Push final : public ForceModel<Push, 3> {
   template <class Scalar>
   [[nodiscard]] ORBNAV_INLINE Vector3<Scalar> acceleration(Instant& now, const Point<Scalar>& point) const {
     const auto& [x, y, z] = point.parameters;
-    const Vector3<Scalar> local = (over_mass_ ? 1 / now.mass : 1.0) * Vector3<Scalar>{x, y, z};
+    Vector3<Scalar> local = (over_mass_ ? 1 / now.mass : 1.0) * Vector3<Scalar>{x, y, z};
     if (frame_ == LocalFrame::icrf) return local;
     return from_axes(local_axes(frame_, point.position, point.velocity), local);
   }
