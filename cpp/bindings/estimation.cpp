@@ -182,7 +182,7 @@ py::tuple sweep_of(const Model& model, const Observations& observations, const F
                         sweep.failure, sweep.notices);
 }
 
-const Area area("estimation", [](py::module_& module) {
+const Area estimation_area("estimation", [](py::module_& module) {
   py::class_<Observations>(module, "Observations")
       .def(py::init(&observations_of))
       .def_static("none", [] { return Observations({}, {}, 1); })

@@ -1,8 +1,8 @@
 #include "orbnav/estimate/pass.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <limits>
-#include <ranges>
 
 #include "estimate/linear.hpp"
 
@@ -40,16 +40,16 @@ Pass run_pass(const Model& model, const Observations& observations, const PassRe
   Pass pass{std::vector(count, kMissing), std::vector(count, kMissing), Grid(count, width, kMissing), {}, {}};
   InterruptTimer timer(options.interrupt);
 
-  const auto fly = [&](const auto& looks) {
-    if (looks.empty()) return;
+  const auto fly = [&](auto look, auto end) {
+    if (look == end) return;
     try {
-      fleet.start(request.time, looks.back().time, request.members);
-      for (const Look& look : looks) {
+      fleet.start(request.time, std::prev(end)->time, request.members);
+      for (; look != end; ++look) {
         timer.tick();
-        const std::span<const State> columns = fleet.at(look.time);
+        const std::span<const State> columns = fleet.at(look->time);
         if (columns.empty()) throw IntegrationError(kHitsSurface);
         if (!(norm(columns[0].position) < 1e16 && norm(columns[0].velocity) < 1e7)) throw IntegrationError(kRunsAway);
-        record(observations, look, columns, request.partials, pass);
+        record(observations, *look, columns, request.partials, pass);
       }
     } catch (const IntegrationError& error) {
       pass.failure = error.what();
@@ -61,8 +61,9 @@ Pass run_pass(const Model& model, const Observations& observations, const PassRe
   };
   const double reach = std::max(0.0, request.reach);
   const auto middle = first_where_not([](double offset) { return offset < 0; });
-  fly(std::span(middle, first_where_not([&](double offset) { return offset <= reach; })));
-  fly(std::span(first_where_not([&](double offset) { return offset < -reach; }), middle) | std::views::reverse);
+  fly(middle, first_where_not([&](double offset) { return offset <= reach; }));
+  fly(std::reverse_iterator(middle),
+      std::reverse_iterator(first_where_not([&](double offset) { return offset < -reach; })));
   pass.notices = fleet.notices();
   return pass;
 }

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import erfa
 import numpy as np
 
-from orbnav import checks
+from orbnav import checks, limits
 from orbnav.bodies import BODIES, body_name
 from orbnav.checks import Floats
 from orbnav.errors import InputError
@@ -19,8 +19,6 @@ from orbnav.tracking.geometry import OVERHANG, Geometry, motion_along
 from orbnav.tracking.observers import AnyStation, Landmark, Network, Observer, Stations
 from orbnav.tracking.rows import Corrections, Series, series_of
 from orbnav.tracking.tracking import Tracking
-
-MAX_EPOCHS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -153,8 +151,10 @@ def simulate(
     simulation = _Simulation(trajectory.to("ICRF"), corrections, sigma, random if noise else None)
     start, end = trajectory.elapsed.min(), trajectory.elapsed.max()
     count = (end - start) / checks.positive("step", step)
-    if count > MAX_EPOCHS:
-        raise InputError(f"{count:.3g} epochs are beyond the limit of {MAX_EPOCHS:,}: lengthen the step")
+    if count > limits.MAX_SIMULATED_EPOCHS:
+        raise InputError(
+            f"{count:.3g} epochs are beyond the limit of {limits.MAX_SIMULATED_EPOCHS:,}: lengthen the step"
+        )
     times = np.minimum(start + step * np.arange(math.floor(count + 1e-9) + 1), end)
 
     network, sighted = Network(stations), _sighted(bodies, sigma)
