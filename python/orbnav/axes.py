@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbnav.checks import Floats
+from orbnav.quantities import ARCSECOND
 
-ARCSEC = np.pi / 648_000
-OBLIQUITY = 84381.448 * ARCSEC  # of the ecliptic at J2000, IAU 1976
+OBLIQUITY = 84381.448 * ARCSECOND  # of the ecliptic at J2000, IAU 1976
 
 
 def _about(axis: int, angle: ArrayLike) -> Floats:

@@ -39,6 +39,12 @@ def warn(message: str) -> None:
     warnings.warn(message, OrbnavWarning, stacklevel=level)
 
 
+def warn_unused(path: object, *content: str) -> None:
+    """Name what a file holds and we do not use."""
+    if content:
+        warn(f"{path}: not used: {'; '.join(content)}")
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """Return the error for a name that is not among `known`, with the nearest one as a suggestion."""
     spellings = {choice.lower(): choice for choice in known}

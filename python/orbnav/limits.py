@@ -2,7 +2,8 @@
 
 MAX_FILE_BYTES = 1 << 30
 MAX_SCENARIO_BYTES = 1 << 20
-MAX_XML_DEPTH = 64
+# Of XML elements, and of a scenario's tables.
+MAX_NESTING = 64
 # Lines above the header row of a table.
 MAX_TITLE_LINES = 200
 # Records of 25 segments each in a SPICE kernel.
@@ -20,3 +21,5 @@ MAX_SAMPLES = 1_000_000_000
 MAX_DISPERSION_TIMES = 100_000
 MAX_SWEEP_POINTS = 1_000_000
 MAX_SIMULATED_EPOCHS = 10_000_000
+MAX_REGION_POINTS = 1_000_000
+MAX_HALO_REVOLUTIONS = 2000

@@ -8,7 +8,7 @@ from scipy import stats
 
 from orbnav import Ephemeris, Epoch
 
-ARCSEC = np.pi / 648_000
+ARCSECOND = np.pi / 648_000
 CASES = Path(__file__).parents[1] / "data" / "celestial"
 START = Epoch("2021-01-01T00:00:00 UTC")
 EPHEMERIS = Ephemeris()

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import orbnav as on
-from celestial.skies import ARCSEC, START, aberrated, assert_chi_square, noisy, rms, seen, unit
+from celestial.skies import ARCSECOND, START, aberrated, assert_chi_square, noisy, rms, seen, unit
 from orbnav.celestial import Sightings, Stars, fix, solve_attitude
 from orbnav.formats.detect import describe
 from orbnav.formats.output import write_csv
@@ -23,7 +23,7 @@ def pictures(count, sigma, star_sigma, *, apparent=False, noise=1.0):
     stars = [aberrated(star, *view) if apparent else np.tile(star, (count, 1)) for star in CATALOG]
     icrf = np.stack([*(seen(body, *view, apparent) for body in BODIES), *stars], axis=1)
     sigmas = np.repeat([sigma, star_sigma], 4)
-    camera = noisy(icrf, noise * sigmas * ARCSEC, random) @ Rotation.random(count, random).as_matrix()
+    camera = noisy(icrf, noise * sigmas * ARCSECOND, random) @ Rotation.random(count, random).as_matrix()
     ra, dec = np.degrees([np.arctan2(CATALOG[:, 1], CATALOG[:, 0]), np.arcsin(CATALOG[:, 2])])
     rows = np.repeat(np.arange(count), 8)
     columns = {
@@ -45,7 +45,7 @@ def loaded(folder, columns):
 
 
 def test_the_attitude_is_scipys_and_its_covariance_is_honest():
-    random, sigma = np.random.default_rng(1), np.array([3, 10, 5, 30]) * ARCSEC
+    random, sigma = np.random.default_rng(1), np.array([3, 10, 5, 30]) * ARCSECOND
     truth = Rotation.random(500, random)
     measured = noisy(CATALOG, sigma, random, 500) @ truth.as_matrix()
     matrices, covariances = map(np.array, zip(*(solve_attitude(CATALOG, one, sigma) for one in measured), strict=True))
@@ -56,12 +56,12 @@ def test_the_attitude_is_scipys_and_its_covariance_is_honest():
 
 
 def test_two_stars_are_enough_and_less_is_refused():
-    assert solve_attitude(CATALOG[:2], CATALOG[:2], ARCSEC)[0] == pytest.approx(np.eye(3), abs=1e-12)
+    assert solve_attitude(CATALOG[:2], CATALOG[:2], ARCSECOND)[0] == pytest.approx(np.eye(3), abs=1e-12)
     for rows in ([0], [1, 1]):
         with pytest.raises(on.InputError, match="too few stars"):
-            solve_attitude(CATALOG[rows], CATALOG[rows], ARCSEC)
+            solve_attitude(CATALOG[rows], CATALOG[rows], ARCSECOND)
     with pytest.raises(on.InputError, match="right-handed"):
-        solve_attitude(CATALOG, CATALOG * [1, 1, -1], ARCSEC)
+        solve_attitude(CATALOG, CATALOG * [1, 1, -1], ARCSECOND)
 
 
 def test_the_attitudes_error_is_carried_into_every_method(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import orbnav as on
-from celestial.skies import ARCSEC, CASES, START, assert_chi_square, noisy, rms, seen
+from celestial.skies import ARCSECOND, CASES, START, assert_chi_square, noisy, rms, seen
 from orbnav.celestial import Sightings, fix
 from orbnav.cli import main
 
@@ -50,7 +50,7 @@ def flown(center, count, sigma=None, apparent=True, velocities=True):
         truth.epochs[rows],
         bodies * count,
         directions.reshape(-1, 3),
-        ARCSEC if sigma is None else np.resize(sigma, len(rows)),
+        ARCSECOND if sigma is None else np.resize(sigma, len(rows)),
         velocities=truth.states[rows, 3:] if velocities else None,
     )
 
@@ -90,7 +90,7 @@ def test_the_centre_only_moves_the_origin():
 
 @pytest.mark.parametrize("center", FLIGHTS)
 def test_a_missing_velocity_comes_from_neighbouring_fixes_at_little_cost(center):
-    sigma = np.array([20, 5, 2, 1, 1, 3])[: len(FLIGHTS[center][2])] * ARCSEC
+    sigma = np.array([20, 5, 2, 1, 1, 3])[: len(FLIGHTS[center][2])] * ARCSECOND
     truth, sightings = flown(center, 400, sigma, velocities=False)
     with pytest.warns(on.OrbnavWarning, match="estimated from neighbouring fixes"):
         fixes = fix(sightings, center, apparent=True)
@@ -111,7 +111,7 @@ def test_the_reference_case_without_its_velocities(tmp_path, capsys):
 
 
 def test_a_lone_apparent_fix_says_what_it_assumes():
-    truth, sightings = flown("moon", 1, np.full(3, 10 * ARCSEC), velocities=False)
+    truth, sightings = flown("moon", 1, np.full(3, 10 * ARCSECOND), velocities=False)
     with pytest.warns(on.OrbnavWarning, match="taken as that of moon"):
         fixes = fix(sightings, "moon", apparent=True)
     assert rms(fixes.errors(truth)) < 3 * rms(fixes.sigma)

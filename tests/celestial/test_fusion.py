@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import orbnav as on
-from celestial.skies import ARCSEC, CASES, START, assert_chi_square, normalised_squares, rms
+from celestial.skies import ARCSECOND, CASES, START, assert_chi_square, normalised_squares, rms
 from orbnav.celestial import Sightings, fix
 from orbnav.cli import main
 from orbnav.estimation import fit
@@ -43,7 +43,7 @@ def test_a_fit_without_a_guess_finds_the_flight_of_the_reference_cases(case, mos
 @pytest.mark.parametrize("in_turn", [False, True])
 def test_every_estimator_takes_sightings_alone_and_beside_radio_tracking(method, in_turn, truth):
     station = on.Station.from_geodetic("dish", np.radians(35.4), np.radians(-116.9), 1000.0)
-    sigma = {"sighting": 10 * ARCSEC, "range": 100.0}
+    sigma = {"sighting": 10 * ARCSECOND, "range": 100.0}
     both = simulate(
         truth, [station], step=600, sigma=sigma, seed=2, bodies=["earth", "moon"], apparent=True, in_turn=in_turn
     )
@@ -59,7 +59,7 @@ def test_every_estimator_takes_sightings_alone_and_beside_radio_tracking(method,
 
 @pytest.mark.parametrize("apparent", [False, True])
 def test_simulated_sightings_give_honest_fixes(apparent, truth, tmp_path):
-    bodies = {"earth": 30 * ARCSEC, "moon": 5 * ARCSEC, "mars": ARCSEC}
+    bodies = {"earth": 30 * ARCSECOND, "moon": 5 * ARCSECOND, "mars": ARCSECOND}
     simulate(truth, step=60, seed=1, bodies=bodies, apparent=apparent).save(tmp_path / "sightings.csv")
     fixes = fix(Sightings.load(tmp_path / "sightings.csv"), apparent=apparent)
     assert_chi_square(fixes.errors(truth), fixes.covariances)

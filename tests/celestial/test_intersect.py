@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 from scipy.optimize import least_squares
 
-from celestial.skies import ARCSEC, assert_chi_square, bound, noisy, rms, unit
+from celestial.skies import ARCSECOND, assert_chi_square, bound, noisy, rms, unit
 from orbnav import InputError
 from orbnav._core import sightings as core
 from orbnav.celestial import intersect
@@ -19,13 +19,13 @@ METHODS = ("optimal", "wls", "ls", "two-body")
 SKY = unit(np.array([[1, 0.1, 0.2], [-0.4, 1, 0.1], [0.3, -0.5, 1], [-1, -0.7, -0.2]]))
 FLAT = unit(SKY[:, :2])
 GEOMETRIES = {
-    "cislunar": (SKY * [[2e8], [3e8], [2e11], [1e11]], np.full(4, 10 * ARCSEC)),
-    "cislunar, unequal": (SKY * [[2e8], [3e8], [2e11], [1e11]], np.array([60, 2, 1, 1]) * ARCSEC),
-    "deep space, unequal": (SKY * [[5e10], [1e11], [2e11], [8e11]], np.array([100, 30, 3, 0.5]) * ARCSEC),
-    "a million to one": (SKY * [[1e6], [2e6], [1e12], [2e12]], np.array([5, 20, 1, 1]) * ARCSEC),
-    "two bodies": (SKY[:2] * [[1e8], [4e8]], np.array([30, 5]) * ARCSEC),
-    "plane": (FLAT * [[1], [2], [3], [100]], np.full(4, 300 * ARCSEC)),
-    "plane, unequal": (FLAT * [[1], [2], [3], [100]], np.array([600, 60, 30, 1]) * ARCSEC),
+    "cislunar": (SKY * [[2e8], [3e8], [2e11], [1e11]], np.full(4, 10 * ARCSECOND)),
+    "cislunar, unequal": (SKY * [[2e8], [3e8], [2e11], [1e11]], np.array([60, 2, 1, 1]) * ARCSECOND),
+    "deep space, unequal": (SKY * [[5e10], [1e11], [2e11], [8e11]], np.array([100, 30, 3, 0.5]) * ARCSECOND),
+    "a million to one": (SKY * [[1e6], [2e6], [1e12], [2e12]], np.array([5, 20, 1, 1]) * ARCSECOND),
+    "two bodies": (SKY[:2] * [[1e8], [4e8]], np.array([30, 5]) * ARCSECOND),
+    "plane": (FLAT * [[1], [2], [3], [100]], np.full(4, 300 * ARCSECOND)),
+    "plane, unequal": (FLAT * [[1], [2], [3], [100]], np.array([600, 60, 30, 1]) * ARCSECOND),
 }
 
 
@@ -144,9 +144,9 @@ def test_a_fix_does_not_depend_on_its_place_in_the_batch(options, random):
 @pytest.mark.parametrize(("sky", "count"), [(SKY, 3), (SKY, 4), (FLAT, 4)])
 def test_a_misidentified_body_is_named_and_left_out(sky, count, random):
     bodies, trials = (sky * [[1], [2], [3], [4]])[:count], 2000
-    directions, wrong = noisy(bodies, 10 * ARCSEC, random, trials), random.integers(count, size=trials)
+    directions, wrong = noisy(bodies, 10 * ARCSECOND, random, trials), random.integers(count, size=trials)
     directions[np.arange(trials), wrong] = unit(random.normal(size=(trials, sky.shape[1])))
-    fixes = intersect(bodies, directions, 10 * ARCSEC)
+    fixes = intersect(bodies, directions, 10 * ARCSECOND)
     named = fixes.good & (fixes.suspects == np.eye(count, dtype=bool)[wrong]).all(axis=1)
     assert named.mean() > 0.99
     assert np.linalg.norm(fixes.positions[fixes.good], axis=1).max() < 0.005
@@ -157,13 +157,13 @@ def test_a_misidentified_body_is_named_and_left_out(sky, count, random):
 def test_without_a_body_to_spare_a_fault_is_seen_but_nobody_is_blamed(sky, count):
     directions = sky[:count].copy()
     directions[0, -1] += 0.05
-    fixes = intersect(sky[:count], directions, 10 * ARCSEC)
+    fixes = intersect(sky[:count], directions, 10 * ARCSECOND)
     assert (fixes.flags[0], fixes.suspects.any()) == ("sightings disagree", False)
 
 
 def test_bad_geometry_is_not_blamed_on_a_body(random):
     bodies = SKY * [[1e7], [1e12], [2e12], [3e12]]
-    fixes = intersect(bodies, noisy(bodies, 10 * ARCSEC, random, 20_000), 10 * ARCSEC)
+    fixes = intersect(bodies, noisy(bodies, 10 * ARCSECOND, random, 20_000), 10 * ARCSECOND)
     assert not fixes.suspects.any()
     assert set(fixes.flags) == {"weak geometry"}
 

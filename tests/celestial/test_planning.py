@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import orbnav as on
-from celestial.skies import ARCSEC, EPHEMERIS, START, bound, unit
+from celestial.skies import ARCSECOND, EPHEMERIS, START, bound, unit
 from orbnav.celestial import plan
 from orbnav.cli import main
 
 BODIES = ["earth", "moon", "venus", "mars", "jupiter"]
-SIGMA = np.array([30, 10, 1, 1, 2]) * ARCSEC
+SIGMA = np.array([30, 10, 1, 1, 2]) * ARCSECOND
 
 
 def position(body, center="earth", epochs=START):
@@ -44,20 +44,20 @@ def test_the_choice_is_the_best_by_the_cramer_rao_bound(count):
 def test_a_body_sets_at_the_limb():
     away, aside = -unit(position("mars")), unit(np.cross(position("mars"), [0, 0, 1]))
     found = plan(
-        parked(*(2e7 * away + miss * aside for miss in (6370e3, 6385e3))), ARCSEC, ["earth", "mars"], sun_exclusion=0
+        parked(*(2e7 * away + miss * aside for miss in (6370e3, 6385e3))), ARCSECOND, ["earth", "mars"], sun_exclusion=0
     )
     assert found.obstacles.tolist() == [["", "behind earth"], ["", ""]]
     assert (found.best[0], found.accuracy[0]) == ((), np.inf)
 
 
 def test_the_moon_hides_the_earth_without_being_asked_about():
-    assert plan(parked(1.01 * position("moon")), ARCSEC, ["earth", "mars"]).obstacles[0, 0] == "behind moon"
+    assert plan(parked(1.01 * position("moon")), ARCSECOND, ["earth", "mars"]).obstacles[0, 0] == "behind moon"
 
 
 def test_the_sun_dazzles_only_while_it_shows():
     """Venus is 20 degrees from the Sun, and the Earth 7 degrees in radius."""
     sunward = unit(position("sun"))
-    found = plan(parked(5e7 * sunward, -5e7 * sunward), ARCSEC, ["venus", "earth", "sun"])
+    found = plan(parked(5e7 * sunward, -5e7 * sunward), ARCSECOND, ["venus", "earth", "sun"])
     assert found.obstacles.tolist() == [["near the sun", "", ""], ["", "", "behind earth"]]
 
 
@@ -73,7 +73,7 @@ def test_the_sun_dazzles_only_while_it_shows():
 )
 def test_bad_input_is_refused(changes, words):
     with pytest.raises(on.InputError, match=words):
-        plan(parked([1e8, 0, 0]), **{"sigma": ARCSEC} | changes)
+        plan(parked([1e8, 0, 0]), **{"sigma": ARCSECOND} | changes)
 
 
 def test_the_command_writes_the_plan(tmp_path, monkeypatch, capsys):
@@ -85,6 +85,6 @@ def test_the_command_writes_the_plan(tmp_path, monkeypatch, capsys):
     assert {row["earth"] for row in rows} == {"usable", "behind moon", "near the sun"}
     assert all((row["earth"] == "usable") == (row["best"] == "earth moon") for row in rows)
     accuracy = [float(row["accuracy_km"] or "inf") * 1e3 for row in rows]
-    assert accuracy == pytest.approx(plan(flight, 10 * ARCSEC).accuracy, rel=1e-6)
+    assert accuracy == pytest.approx(plan(flight, 10 * ARCSECOND).accuracy, rel=1e-6)
     assert "no good fix" in capsys.readouterr().out
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")

@@ -14,7 +14,7 @@ from orbnav.estimation import fit
 from orbnav.estimation.fitting import METHODS
 from orbnav.tracking import OrbitingStation, Tracking, simulate
 from tracking.scenes import (
-    ARCSEC,
+    ARCSECOND,
     DEEP_SPACE,
     DOPPLER,
     DRAG,
@@ -75,7 +75,7 @@ def test_tracking_on_both_sides_of_the_epoch_gives_one_answer(method, textbook):
         assert result.covariance.diagonal() == pytest.approx(expected.covariance.diagonal(), rel=0.02)
 
 
-SIGHTINGS = {"sigma": {"sighting": 10 * ARCSEC}, "step": 900, "apparent": True}
+SIGHTINGS = {"sigma": {"sighting": 10 * ARCSECOND}, "step": 900, "apparent": True}
 FAR = orbit("earth", 200_000, 0.9, 25, 160)
 ELSEWHERE = {
     "moon": (orbit("moon", 1838, 0.005, 85), 12, {"sigma": DOPPLER, "step": 300}),

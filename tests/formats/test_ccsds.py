@@ -123,7 +123,7 @@ def test_what_is_not_used_is_named(tmp_path):
         (read_tdm, samples.TDM_XML.replace('"deg"', '"rad"'), "must be in deg"),
         (read_tdm, samples.TDM_XML[:-30], "XML is damaged"),
         (read_oem, '<!DOCTYPE oem [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><oem>&b;</oem>', "no DOCTYPE or entities"),
-        (read_oem, "<oem>" + "<a>" * 100_000, f"nested beyond the limit of {limits.MAX_XML_DEPTH}"),
+        (read_oem, "<oem>" + "<a>" * 100_000, f"nested beyond the limit of {limits.MAX_NESTING}"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 60 else "",
 )

@@ -7,9 +7,9 @@ import numpy as np
 import orbnav as on
 
 EPOCH = on.Epoch("2016-12-31T22:30:00 UTC")  # a leap second follows within every arc
-HOUR, DEGREE, ARCSEC = 3600.0, np.pi / 180, np.pi / 648_000
+HOUR, DEGREE, ARCSECOND = 3600.0, np.pi / 180, np.pi / 648_000
 RADAR = {"range": 10.0, "azimuth": 0.02 * DEGREE, "elevation": 0.02 * DEGREE}
-OPTICAL = {"right_ascension": ARCSEC, "declination": ARCSEC}
+OPTICAL = {"right_ascension": ARCSECOND, "declination": ARCSECOND}
 DOPPLER = {"range": 2.0, "range_rate": 1e-3}
 J2 = [on.Gravity("jgm3", degree=2)]
 DRAG = [*J2, on.Drag(on.HarrisPriester(), cd=2.2, area=10.0)]

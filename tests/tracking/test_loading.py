@@ -7,7 +7,7 @@ import pytest
 import orbnav as on
 from orbnav.tracking import Tracking, simulate
 from orbnav.tracking.rows import BOUNCED, TRANSMITTED
-from tracking.scenes import ARCSEC, DEGREE, EPOCH, OPTICAL, RADAR, low_orbit, radars, station
+from tracking.scenes import ARCSECOND, DEGREE, EPOCH, OPTICAL, RADAR, low_orbit, radars, station
 
 SIGMA = RADAR | OPTICAL | {"range_rate": 0.01}
 
@@ -29,7 +29,7 @@ def test_files_round_trip(tmp_path, name):
 
 
 def test_sightings_beside_radar(tmp_path):
-    both = simulate(low_orbit(), radars(), step=100, sigma=RADAR, bodies={"moon": ARCSEC}, apparent=True, seed=1)
+    both = simulate(low_orbit(), radars(), step=100, sigma=RADAR, bodies={"moon": ARCSECOND}, apparent=True, seed=1)
     with pytest.raises(on.InputError, match="file of their own"):
         both.save(tmp_path / "both.csv")
     paths = tmp_path / "radar.csv", tmp_path / "sightings.csv"
@@ -83,7 +83,7 @@ def test_tdm_keywords_are_applied(tmp_path):
     angles = "ANGLE_1 = 2017-01-01T00:00:10 30;ANGLE_2 = 2017-01-01T00:00:10 40"
     of_date = tdm(tmp_path, "ANGLE_TYPE = RADEC;REFERENCE_FRAME = TOD", angles)
     expected = erfa.pnm06a(*of_date.epochs[0].to("TT").jd_parts()).T @ erfa.s2c(30 * DEGREE, 40 * DEGREE)
-    assert erfa.sepp(erfa.s2c(*of_date.values), expected) < 0.1 * ARCSEC
+    assert erfa.sepp(erfa.s2c(*of_date.values), expected) < 0.1 * ARCSECOND
     with pytest.warns(on.OrbnavWarning, match="not used: 1 MAG"):
         tdm(tmp_path, "", "RANGE = 2017-01-01T00:00:10 700;MAG = 2017-01-01T00:00:10 7")
 

@@ -12,7 +12,7 @@ from orbnav.tracking import OrbitingStation, Tracking, simulate
 from orbnav.tracking.geometry import Geometry
 from orbnav.tracking.rows import BOUNCED, RECEIVED, TRANSMITTED, series_of
 from orbnav.tracking.tides import tidal_displacement
-from tracking.scenes import ARCSEC, DEEP_SPACE, DEGREE, DRAG, EPOCH, HOUR, RADAR, low_orbit, orbit, radars, station
+from tracking.scenes import ARCSECOND, DEEP_SPACE, DEGREE, DRAG, EPOCH, HOUR, RADAR, low_orbit, orbit, radars, station
 
 EPHEMERIS, BARYCENTER = on.Ephemeris(), "solar-system-barycenter"
 
@@ -100,7 +100,7 @@ def test_azimuth_and_elevation_of_a_planet_carry_the_earths_aberration():
     seen = erfa.ab(direction, velocity, 1.0, np.sqrt(1 - velocity @ velocity))
     east, north, up = site.axes @ on.frames.rotation_matrix("ITRF", EPOCH) @ seen
     expected = np.arctan2(east, north), np.arcsin(up)
-    assert modelled(truth, site, 0.0, ["azimuth", "elevation"]) == pytest.approx(expected, abs=1e-3 * ARCSEC)
+    assert modelled(truth, site, 0.0, ["azimuth", "elevation"]) == pytest.approx(expected, abs=1e-3 * ARCSECOND)
 
 
 def overhead(site, elevation):
@@ -152,14 +152,14 @@ def test_station_tide_meets_the_check_value_of_the_iers():
 
 def test_an_apparent_sighting_has_light_time_and_aberration():
     truth = flown("earth", 100_000)
-    tracking = simulate(truth, step=HOUR, bodies={"mars": ARCSEC}, apparent=True, noise=False, occultation=False)
+    tracking = simulate(truth, step=HOUR, bodies={"mars": ARCSECOND}, apparent=True, noise=False, occultation=False)
     observer, delay = truth.at(-HOUR, center=BARYCENTER), 0.0
     for _ in range(4):
         offset = EPHEMERIS.state("mars", EPOCH - HOUR - delay, BARYCENTER)[:3] - observer[:3]
         delay = np.linalg.norm(offset) / C
     velocity = observer[3:] / C
     expected = erfa.ab(erfa.pn(offset)[1], velocity, 1.0, np.sqrt(1 - velocity @ velocity))
-    assert erfa.sepp(erfa.s2c(*tracking.values[:2]), expected) < 1e-3 * ARCSEC
+    assert erfa.sepp(erfa.s2c(*tracking.values[:2]), expected) < 1e-3 * ARCSECOND
 
 
 def test_partials_match_differences_on_both_sides_of_the_epoch():

@@ -3,7 +3,7 @@ import pytest
 
 import orbnav as on
 from orbnav.tracking import OrbitingStation, simulate
-from tracking.scenes import ARCSEC, DEEP_SPACE, DEGREE, HOUR, RADAR, low_orbit, orbit, radars
+from tracking.scenes import ARCSECOND, DEEP_SPACE, DEGREE, HOUR, RADAR, low_orbit, orbit, radars
 
 
 def test_noise_has_its_sigma_and_follows_the_seed():
@@ -49,14 +49,14 @@ def test_the_moon_hides_its_orbiter_and_the_earth_a_relay():
 
 def test_sightings_in_turn_and_their_noise_across_the_line_of_sight():
     truth = on.propagate(orbit("earth", 100_000, i_deg=88), duration=HOUR)  # the Earth is near the pole
-    sigmas = {"earth": 10 * ARCSEC, "moon": ARCSEC}
+    sigmas = {"earth": 10 * ARCSECOND, "moon": ARCSECOND}
     noisy, clean = (
         simulate(truth, step=2, bodies=sigmas, in_turn=True, seed=1, noise=noise) for noise in (True, False)
     )
     assert noisy.sources[:6].tolist() == ["earth", "earth", "moon", "moon", "earth", "earth"]
     ra, dec = (noisy.values - clean.values).reshape(-1, 2)[::2].T
-    assert (ra * np.cos(clean.values[1::4])).std() == pytest.approx(10 * ARCSEC, rel=0.1)
-    assert dec.std() == pytest.approx(10 * ARCSEC, rel=0.1)
+    assert (ra * np.cos(clean.values[1::4])).std() == pytest.approx(10 * ARCSECOND, rel=0.1)
+    assert dec.std() == pytest.approx(10 * ARCSECOND, rel=0.1)
 
 
 @pytest.mark.parametrize(

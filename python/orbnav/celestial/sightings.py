@@ -10,10 +10,9 @@ from orbnav import checks
 from orbnav.bodies import BODIES, body_name
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
-from orbnav.errors import InputError
+from orbnav.errors import InputError, warn_unused
 from orbnav.formats.sightings_csv import SightingsTable, read_sightings_csv
 from orbnav.formats.text import at_line
-from orbnav.orbit_files import warn_unused
 from orbnav.time import Epoch, EpochLike
 
 _FASTEST = 1e6  # m/s: five times any spacecraft's speed, and below what m/s taken for km/s gives in low orbit

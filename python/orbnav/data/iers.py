@@ -8,9 +8,9 @@ import astropy_iers_data
 import erfa
 import numpy as np
 
-from orbnav.axes import ARCSEC
 from orbnav.checks import Floats
 from orbnav.errors import warn
+from orbnav.quantities import ARCSECOND
 
 FIRST_UTC_MJD = 36934  # 1960-01-01
 FIRST_LEAP_MJD = 41317  # 1972-01-01
@@ -54,7 +54,7 @@ def _orientation_table() -> tuple[float, Floats]:
     later = [line for line in rapid if line[58:68].strip() and float(line[7:15]) > table[-1, 0]]
     table = np.concatenate([table, _columns(later, _FINALS_COLUMNS) * [1, 1, 1, 1, 1e-3, 1e-3]])
     table[:, 3] -= tai_minus_utc(table[:, 0])  # UT1 - TAI has no jumps to interpolate across
-    values = table[:, 1:] * [ARCSEC, ARCSEC, 1, ARCSEC, ARCSEC]
+    values = table[:, 1:] * [ARCSECOND, ARCSECOND, 1, ARCSECOND, ARCSECOND]
     return table[0, 0], np.pad(values, ((1, 2), (0, 0)), mode="edge")
 
 

@@ -118,7 +118,7 @@ class Ephemeris:
         root = next((code for code in up if code in down), 0)
         if self._paths:  # kernels need the care of _from: several segments, gaps, damage
             return _Route(root, math.inf, -math.inf, [])
-        sides = (np.add, up), (np.subtract, down)
+        sides: list[tuple[np.ufunc, list[int]]] = [(np.add, up), (np.subtract, down)]
         terms = [(combine, self._links[code][0]) for combine, chain in sides for code in chain[: chain.index(root)]]
         start = max((segment.start for _, segment in terms), default=-math.inf)
         return _Route(root, start, min((segment.end for _, segment in terms), default=math.inf), terms)

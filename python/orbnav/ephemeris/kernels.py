@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from orbnav.axes import ARCSEC, OBLIQUITY, about_x, about_y, about_z
+from orbnav.axes import OBLIQUITY, about_x, about_y, about_z
 from orbnav.checks import Floats
 from orbnav.ephemeris.segments import LIBRATIONS, Chebyshev, Segment, Series, Unusable
 from orbnav.errors import InputError
 from orbnav.formats.kernels import read_summaries
+from orbnav.quantities import ARCSECOND
 
 # SPICE's built-in inertial frames, from code 1.
 _FRAME_NAMES = (
@@ -19,13 +20,15 @@ _FRAME_NAMES = (
 )
 # IAU 1976 precession from B1950 to J2000; FK4 and DE-118 differ from it by their equinoxes.
 _FROM_B1950 = (
-    about_z(-1153.04066200330 * ARCSEC) @ about_y(1002.26108439117 * ARCSEC) @ about_z(-1152.84248596724 * ARCSEC)
+    about_z(-1153.04066200330 * ARCSECOND)
+    @ about_y(1002.26108439117 * ARCSECOND)
+    @ about_z(-1152.84248596724 * ARCSECOND)
 )
 _TO_ICRF: dict[int, Floats | float] = {
     1: 1.0,
     2: _FROM_B1950,
-    3: _FROM_B1950 @ about_z(-0.525 * ARCSEC),
-    4: _FROM_B1950 @ about_z(-0.53155 * ARCSEC),
+    3: _FROM_B1950 @ about_z(-0.525 * ARCSECOND),
+    4: _FROM_B1950 @ about_z(-0.53155 * ARCSECOND),
     17: about_x(-OBLIQUITY),
 }
 

@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
-from orbnav.axes import ARCSEC, OBLIQUITY, about_x
+from orbnav.axes import OBLIQUITY, about_x
 from orbnav.checks import Floats
 from orbnav.ephemeris.segments import Segment, Theory
+from orbnav.quantities import ARCSECOND
 
 # Amplitude, then the multiples of the Moon's and the Sun's anomalies, the argument of latitude and the elongation.
 # fmt: off
@@ -38,7 +39,7 @@ def _from_ecliptic(distance: Floats, longitude: Floats, latitude: Floats) -> Flo
 
 def _sun(days: Floats) -> Floats:
     anomaly = np.radians(357.5256 + 35999.049 * days / 36525)
-    longitude = math.radians(282.94) + anomaly + (6892 * np.sin(anomaly) + 72 * np.sin(2 * anomaly)) * ARCSEC
+    longitude = math.radians(282.94) + anomaly + (6892 * np.sin(anomaly) + 72 * np.sin(2 * anomaly)) * ARCSECOND
     distance = 149.619e9 - 2.499e9 * np.cos(anomaly) - 0.021e9 * np.cos(2 * anomaly)
     return _from_ecliptic(distance, longitude, np.zeros_like(days))
 
@@ -47,11 +48,13 @@ def _moon(days: Floats) -> Floats:
     centuries = days / 36525
     rates = np.outer([477198.86753, 35999.04944, 483202.01873, 445267.11135], centuries)
     angles = np.radians(np.array([134.96292, 357.52543, 93.27283, 297.85027])[:, None] + rates)
-    inequality = _LONGITUDE_ARCSEC[:, 0] @ np.sin(_LONGITUDE_ARCSEC[:, 1:] @ angles) * ARCSEC
+    inequality = _LONGITUDE_ARCSEC[:, 0] @ np.sin(_LONGITUDE_ARCSEC[:, 1:] @ angles) * ARCSECOND
     longitude = np.radians(218.31617 + (481267.88088 - 1.3972) * centuries) + inequality
-    from_node = angles[2] + inequality + (412 * np.sin(2 * angles[2]) + 541 * np.sin(angles[1])) * ARCSEC
+    from_node = angles[2] + inequality + (412 * np.sin(2 * angles[2]) + 541 * np.sin(angles[1])) * ARCSECOND
     latitude = 18520 * np.sin(from_node) + _LATITUDE_ARCSEC[:, 0] @ np.sin(_LATITUDE_ARCSEC[:, 1:] @ angles)
-    return _from_ecliptic(1e3 * _DISTANCE_KM[:, 0] @ np.cos(_DISTANCE_KM[:, 1:] @ angles), longitude, latitude * ARCSEC)
+    return _from_ecliptic(
+        1e3 * _DISTANCE_KM[:, 0] @ np.cos(_DISTANCE_KM[:, 1:] @ angles), longitude, latitude * ARCSECOND
+    )
 
 
 SEGMENTS = (

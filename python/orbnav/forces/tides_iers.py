@@ -6,9 +6,9 @@ import erfa
 import numpy as np
 from numpy.typing import NDArray
 
-from orbnav.axes import ARCSEC
 from orbnav.checks import Floats
 from orbnav.data import iers
+from orbnav.quantities import ARCSECOND
 from orbnav.time import DAY, J2000_JD, Moments
 from orbnav.time.scales import J2000_MJD, TT_MINUS_TAI
 
@@ -62,8 +62,8 @@ def _frequency_dependence(days: Floats) -> Complexes:
 def _pole_tide(days: Floats, pole: Floats) -> Complexes:
     """Return C21 - i S21, from the pole's wobble about the secular pole of the Conventions' 2018 update."""
     years = days / 365.25
-    x = pole[:, 0] / ARCSEC - 1e-3 * (55.0 + 1.677 * years)
-    y = pole[:, 1] / ARCSEC - 1e-3 * (320.5 + 3.460 * years)
+    x = pole[:, 0] / ARCSECOND - 1e-3 * (55.0 + 1.677 * years)
+    y = pole[:, 1] / ARCSECOND - 1e-3 * (320.5 + 3.460 * years)
     return -1.333e-9 * (1 + 0.0115j) * (x + 1j * y)
 
 

@@ -15,8 +15,8 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     """Return the tables and keys of a TOML file, in any encoding and with any line ends."""
     text = read_text(path, limits.MAX_SCENARIO_BYTES)
     # The parser's time and memory grow with the square of the parts in a dotted key.
-    if re.search(rf"^[^=#\n.]*+(?:\.[^=#\n.,]*+){{{limits.MAX_XML_DEPTH}}}", text, re.MULTILINE):
-        raise InputError(f"{path} nests its keys beyond the limit of {limits.MAX_XML_DEPTH}")
+    if re.search(rf"^[^=#\n.]*+(?:\.[^=#\n.,]*+){{{limits.MAX_NESTING}}}", text, re.MULTILINE):
+        raise InputError(f"{path} nests its keys beyond the limit of {limits.MAX_NESTING}")
     try:
         return tomllib.loads(text)
     except RecursionError:

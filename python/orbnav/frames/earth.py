@@ -5,9 +5,10 @@ import math
 import erfa
 import numpy as np
 
-from orbnav.axes import ARCSEC, about_z
+from orbnav.axes import about_z
 from orbnav.checks import Floats
 from orbnav.data import iers
+from orbnav.quantities import ARCSECOND
 from orbnav.time import DAY, J2000_JD, Moments
 from orbnav.time.scales import J2000_MJD, TT_MINUS_TAI
 from orbnav.time.smooth import sample_sparsely
@@ -17,7 +18,7 @@ FRAME_BIAS: Floats = erfa.bp06(J2000_JD, 0.0)[0]
 # IERS Conventions (2010), eqs. 5.15 and 5.13: the Earth rotation angle in turns, and the locator s' in rad a day.
 _ANGLE_AT_J2000 = 0.7790572732640
 _EXTRA_TURNS_A_DAY = 0.00273781191135448
-_LOCATOR_RATE = -47e-6 * ARCSEC / 36525
+_LOCATOR_RATE = -47e-6 * ARCSECOND / 36525
 
 
 def _days(moments: Moments) -> Floats:

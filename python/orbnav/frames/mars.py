@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from orbnav.axes import ARCSEC, about_x, about_y, about_z, apply
+from orbnav.axes import about_x, about_y, about_z, apply
 from orbnav.checks import Floats
 from orbnav.environment import Environment
+from orbnav.quantities import ARCSECOND
 from orbnav.time import DAY, Moments
 
 # The pole's right ascension and declination with their rates a century, and the prime meridian with its rate a day.
@@ -44,7 +45,7 @@ def _nutation(days: Floats) -> Floats:
     """The displacement of the pole, (N, 3) in ICRF."""
     years = days / 365.25
     angles = np.radians(np.column_stack([19.387 + 360 * days / 686.98, 142.0 + 0.013 * years])) @ _NUTATION[:, :2].T
-    mas = ARCSEC / 1000
+    mas = ARCSECOND / 1000
     longitude, obliquity = np.radians(81.9683988) - 7608.3 * mas * years, np.radians(25.1893823) - 2.0 * mas * years
     orbit = about_x(np.radians(24.67682669)) @ about_z(np.radians(3.37919183))
     mean = about_x(obliquity) @ about_z(longitude)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from orbnav.axes import ARCSEC, about_x, about_y, about_z, unit
+from orbnav.axes import about_x, about_y, about_z, unit
 from orbnav.checks import Floats
 from orbnav.environment import Environment
 from orbnav.errors import InputError
+from orbnav.quantities import ARCSECOND
 from orbnav.time import Moments
 
 # Arcseconds about z, y and x from the mean-Earth axes to the principal axes of DE403, DE421 and DE440, by NAIF code.
@@ -27,7 +28,7 @@ def mean_earth_axes(environment: Environment, moments: Moments) -> Floats:
     code = environment.ephemeris._principal_axes
     if code not in _MEAN_EARTH_OFFSETS:
         raise InputError(f"MOON_ME is not known for the lunar frame {code}: use MOON_PA, or the PCK of DE421 or DE440")
-    z, y, x = np.array(_MEAN_EARTH_OFFSETS[code]) * ARCSEC
+    z, y, x = np.array(_MEAN_EARTH_OFFSETS[code]) * ARCSECOND
     return (about_z(z) @ about_y(y) @ about_x(x)).T @ principal_axes(environment, moments)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from orbnav import checks
+from orbnav import checks, limits
 from orbnav._core import lunar as core
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
@@ -21,7 +21,6 @@ from orbnav.station import Station
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_POINTS = 1_000_000
 DEFAULT_MASK = math.radians(5)
 DEFAULT_MAX_GDOP = 6.0
 DEFAULT_STEP = 60.0
@@ -37,7 +36,7 @@ class Region:
     points: int = 2000
 
     def __post_init__(self) -> None:
-        checks.whole("points", self.points, 1, MAX_POINTS)
+        checks.whole("points", self.points, 1, limits.MAX_REGION_POINTS)
         for edge in (self.south, self.north):
             checks.within("a latitude (rad)", edge, -math.pi / 2, math.pi / 2)
         if self.south > self.north:

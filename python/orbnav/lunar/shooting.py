@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from orbnav import checks
+from orbnav import checks, limits
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.environment import Environment
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
     from orbnav.lunar.halo import Halo
 
-MAX_REVOLUTIONS = 2000
 _TOLERANCE = np.repeat([1e-3, 1e-8], 3)  # m and m/s
 _MOST_ITERATIONS = 60
 _LONGEST_CHANGE = 0.05  # nondimensional
@@ -187,7 +186,7 @@ def shoot(
     """Stack the halo orbit's revolutions, put them in the real sky, and move the patch points until the arcs meet."""
     start, phase = Epoch(epoch).single(), checks.finite("phase", phase) % 1
     duration = checks.within("the duration (s)", duration, 1)
-    turns = checks.within("the number of revolutions", duration / halo.period, 0, MAX_REVOLUTIONS)
+    turns = checks.within("the number of revolutions", duration / halo.period, 0, limits.MAX_HALO_REVOLUTIONS)
     model = standard_forces() if forces is None else checks.items("forces", forces, Force)
     if not any(isinstance(force, ThirdBody) and force.body == "earth" for force in model):
         raise InputError("a halo orbit exists only under the Earth's pull: add the Earth to the third bodies")

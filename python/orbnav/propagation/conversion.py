@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from orbnav.data.search import PathLike
 from orbnav.environment import or_default
-from orbnav.errors import InputError
+from orbnav.errors import InputError, warn_unused
 from orbnav.formats.ccsds.block import Covariance
 from orbnav.formats.detect import detect
 from orbnav.formats.oem import read_oem, write_oem
@@ -13,7 +13,7 @@ from orbnav.formats.text import as_path
 from orbnav.frames.ccsds import center_to_ccsds
 from orbnav.frames.transform import DEFINITIONS
 from orbnav.orbit import Orbit
-from orbnav.orbit_files import orbit_of_opm, warn_unused
+from orbnav.orbit.files import orbit_of_opm
 from orbnav.propagation.reading import from_oem_segment
 from orbnav.propagation.trajectory import Trajectory
 from orbnav.propagation.writing import OEM_SUFFIXES

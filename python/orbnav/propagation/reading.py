@@ -6,14 +6,13 @@ import numpy as np
 
 from orbnav.data.search import PathLike
 from orbnav.environment import Environment
-from orbnav.errors import InputError, unknown
+from orbnav.errors import InputError, unknown, warn_unused
 from orbnav.formats.detect import detect
 from orbnav.formats.oem import OemSegment, read_oem
 from orbnav.formats.orbit_csv import read_orbit_csv
 from orbnav.formats.sp3 import read_sp3
 from orbnav.frames import transform
 from orbnav.frames.ccsds import center_from_ccsds, frame_from_ccsds
-from orbnav.orbit_files import warn_unused
 from orbnav.propagation.motion import velocities_of
 from orbnav.propagation.trajectory import Trajectory
 

@@ -99,7 +99,7 @@ class OrbitSection(Section, frozen=True, kw_only=True):
         """Return the state of a file or a TLE, in ICRF if it is moved to another centre."""
         from orbnav.formats.detect import detect
         from orbnav.formats.tle import Tle
-        from orbnav.orbit_files import choose_tle
+        from orbnav.orbit.files import choose_tle
 
         epoch = None if self.epoch is None else read_epoch(self.epoch)
         path = find(self.file, folder) if self.file is not None else Path()

@@ -48,8 +48,8 @@ def _plain(value: Any, path: str, depth: int = 0) -> Any:
     kind = type(value)
     if kind is str or kind is bool or ((kind is float or kind is int) and abs(value) < checks.LARGEST):
         return value
-    if depth > limits.MAX_XML_DEPTH:
-        raise InputError(f"the scenario nests beyond the limit of {limits.MAX_XML_DEPTH}")
+    if depth > limits.MAX_NESTING:
+        raise InputError(f"the scenario nests beyond the limit of {limits.MAX_NESTING}")
     if kind is list:
         return [_plain(item, path, depth + 1) for item in value]
     if kind is dict or isinstance(value, Mapping):

@@ -9,7 +9,7 @@ from orbnav.bodies import SPEED_OF_LIGHT, body_name, center_name
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
 from orbnav.environment import Environment
-from orbnav.errors import InputError, unknown, warn
+from orbnav.errors import InputError, unknown, warn, warn_unused
 from orbnav.formats.crd import Crd, read_crd
 from orbnav.formats.detect import detect
 from orbnav.formats.sightings_csv import read_sightings_csv
@@ -18,7 +18,6 @@ from orbnav.formats.text import at_line
 from orbnav.formats.tracking_csv import read_tracking_csv
 from orbnav.frames import transform
 from orbnav.frames.transform import DEFINITIONS, frame_name
-from orbnav.orbit_files import warn_unused
 from orbnav.propagation import Trajectory
 from orbnav.time import Epoch
 from orbnav.tracking.observers import Landmark, Network

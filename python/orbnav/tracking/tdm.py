@@ -10,13 +10,12 @@ import numpy as np
 from orbnav import checks
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike
-from orbnav.errors import InputError, unknown
+from orbnav.errors import InputError, unknown, warn_unused
 from orbnav.formats.numbers import number
 from orbnav.formats.tdm import Tdm, TdmSegment
 from orbnav.formats.text import at_line
 from orbnav.frames import rotation_matrix
 from orbnav.frames.ccsds import frame_from_ccsds
-from orbnav.orbit_files import warn_unused
 from orbnav.time import Epoch
 from orbnav.tracking.observers import Network
 from orbnav.tracking.rows import BOUNCED, RECEIVED, TRANSMITTED, Corrections, Series, series_of

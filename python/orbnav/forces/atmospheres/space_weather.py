@@ -11,10 +11,9 @@ import numpy as np
 from orbnav import checks
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike, find
-from orbnav.errors import InputError, warn
+from orbnav.errors import InputError, warn, warn_unused
 from orbnav.forces.surroundings import Surroundings
 from orbnav.formats.space_weather_csv import FLUX_RANGE, MAX_AP, SpaceWeatherTable, read_space_weather_csv
-from orbnav.orbit_files import warn_unused
 from orbnav.time import DAY, Epoch
 
 _TYPICAL_AP = 13.0  # the mean since 1957

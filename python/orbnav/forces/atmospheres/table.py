@@ -10,12 +10,11 @@ from orbnav._core import geophysics
 from orbnav.bodies import body_name, fixed_frame
 from orbnav.checks import Floats
 from orbnav.data.search import PathLike, find
-from orbnav.errors import InputError, warn
+from orbnav.errors import InputError, warn, warn_unused
 from orbnav.forces.atmospheres.atmosphere import beyond_table
 from orbnav.forces.atmospheres.profiles import ProfileAtmosphere, bounded_profile
 from orbnav.forces.surroundings import Surroundings
 from orbnav.formats.density_tables import read_densities
-from orbnav.orbit_files import warn_unused
 
 _NAME = "the density table"
 

@@ -32,8 +32,8 @@ class _Collector(ContentHandler):
         return self.parser.getLineNumber() or 1
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        if len(self.open) >= limits.MAX_XML_DEPTH:
-            raise InputError(f"elements are nested beyond the limit of {limits.MAX_XML_DEPTH}")
+        if len(self.open) >= limits.MAX_NESTING:
+            raise InputError(f"elements are nested beyond the limit of {limits.MAX_NESTING}")
         self.open.append(dict(attrs.items()))
         self.text.clear()
         name = name.rpartition(":")[2]

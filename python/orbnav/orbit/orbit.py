@@ -93,13 +93,13 @@ class Orbit:
 
         A state within an OEM or SP3 file is `Trajectory.load(path).orbit_at(epoch)`.
         """
-        from orbnav.orbit_files import read_orbit
+        from orbnav.orbit.files import read_orbit
 
         return read_orbit(path, satellite)
 
     def save(self, path: PathLike, *, name: str = "UNKNOWN", covariance: ArrayLike | None = None) -> None:
         """Write a CCSDS OPM (XML for the suffix .xml), with a (6, 6) `covariance` in SI and the orbit's frame."""
-        from orbnav.orbit_files import write_orbit
+        from orbnav.orbit.files import write_orbit
 
         write_orbit(self, path, name, covariance)
 

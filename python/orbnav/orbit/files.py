@@ -4,20 +4,14 @@ from numpy.typing import ArrayLike
 
 from orbnav import checks
 from orbnav.data.search import PathLike
-from orbnav.errors import InputError, unknown, warn
+from orbnav.errors import InputError, unknown, warn_unused
 from orbnav.formats.ccsds.block import Covariance
 from orbnav.formats.detect import detect
 from orbnav.formats.opm import Opm, read_opm, write_opm
 from orbnav.formats.tle import Tle, read_tle
 from orbnav.frames.ccsds import center_from_ccsds, center_to_ccsds, frame_from_ccsds
 from orbnav.frames.transform import DEFINITIONS, transform
-from orbnav.orbit import Orbit
-
-
-def warn_unused(path: PathLike, *content: str) -> None:
-    """Name what a file holds and we do not use."""
-    if content:
-        warn(f"{path}: not used: {'; '.join(content)}")
+from orbnav.orbit.orbit import Orbit
 
 
 def orbit_of_opm(opm: Opm) -> Orbit:
