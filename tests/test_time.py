@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from orbnav import Epoch, InputError, OrbnavWarning
 from orbnav.time.scales import SCALES, tdb_minus_tt
+from orbnav.time.series import CELESTIAL_POLE
 from orbnav.time.smooth import sample_sparsely
 
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -101,9 +102,16 @@ def test_bad_epochs_name_their_cause(value, cause):
         Epoch(value)
 
 
+def test_the_tables_follow_the_series_to_their_ends_and_beyond():
+    inside = np.append(np.random.default_rng(0).uniform(-10976, 25600, 3000), [-10976, 25600])
+    for days in inside, np.array([-10976.5]), np.array([25599.0, 25600.5]):
+        assert abs(CELESTIAL_POLE(days) - np.transpose(erfa.xys06a(2451545.0, days))).max() < np.radians(1e-6 / 3600)
+        assert abs(tdb_minus_tt(days * 86400) - erfa.dtdb(2451545.0, days, 0, 0, 0, 0)).max() < 1e-12
+
+
 @pytest.mark.parametrize("span", [0.2, 1.0, 1.1, 2.0, 5.0, 8.0, 100.0])
 def test_sparse_sampling_follows_nutation_and_tdb(span):
-    days = 8000 + np.linspace(0, span, 400)
+    days = 30000 + np.linspace(0, span, 400)
 
     def pole(at):
         return np.transpose(erfa.xy06(2451545.0, at))

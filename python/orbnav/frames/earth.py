@@ -11,6 +11,7 @@ from orbnav.data import iers
 from orbnav.quantities import ARCSECOND
 from orbnav.time import DAY, J2000_JD, Moments
 from orbnav.time.scales import J2000_MJD, TT_MINUS_TAI
+from orbnav.time.series import CELESTIAL_POLE
 from orbnav.time.smooth import sample_sparsely
 
 FRAME_BIAS: Floats = erfa.bp06(J2000_JD, 0.0)[0]
@@ -25,15 +26,11 @@ def _days(moments: Moments) -> Floats:
     return (moments.origin + moments.tt) / DAY
 
 
-def _celestial_pole(days: Floats) -> Floats:
-    return np.array(erfa.ufunc.xys06a(J2000_JD, days)).T
-
-
 def orientation(moments: Moments, quiet: bool = False) -> Floats:
     """Return the channels of frames.rotation. `quiet` is for uses that only need the pole."""
     days = _days(moments)
     observed = iers.earth_orientation(days + J2000_MJD, quiet)
-    pole = sample_sparsely(_celestial_pole, days)
+    pole = CELESTIAL_POLE(days)
     channels = np.empty((len(days), 12))
     slow = erfa.ufunc.c2ixys(pole[:, 0] + observed[:, 3], pole[:, 1] + observed[:, 4], pole[:, 2])
     channels[:, :9] = slow.reshape(-1, 9)

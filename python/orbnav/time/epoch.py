@@ -40,13 +40,15 @@ class Epoch:
 
     def __init__(self, value: "EpochLike", scale: str = "UTC") -> None:
         scale = checks.choice("time scale", scale, SCALES)
-        if isinstance(value, np.ndarray | np.datetime64) and value.dtype.kind == "M":
+        if isinstance(value, Epoch):
+            pass
+        elif isinstance(value, np.ndarray | np.datetime64) and value.dtype.kind == "M":
             value = Epoch._from_reading(scale, *text.read_datetime64(np.asarray(value)))
         elif isinstance(value, np.ndarray):
             value = Epoch(value.tolist(), scale)
-        elif isinstance(value, Sequence) and not isinstance(value, str | bytes):
+        elif not isinstance(value, str | bytes) and isinstance(value, Sequence):
             value = Epoch._from_many(value, scale)
-        elif not isinstance(value, Epoch):
+        else:
             mjd, seconds, fraction, stated = text.read(value)
             numbers: Any = np.array((mjd, seconds, fraction))
             value = Epoch._from_reading(stated or scale, *numbers)

@@ -4,13 +4,12 @@ An instant is held as whole seconds of TT from J2000 and a fraction. A scale's r
 whole seconds into that day, and a fraction. All are floats, exact for the integers that they hold.
 """
 
-import erfa
 import numpy as np
 
 from orbnav.checks import Floats
 from orbnav.data import iers
 from orbnav.errors import InputError
-from orbnav.time.smooth import sample_sparsely
+from orbnav.time.series import TDB_MINUS_TT
 
 SCALES = ("UTC", "TAI", "TT", "TDB", "GPS", "UT1")
 DAY = 86400.0
@@ -32,10 +31,7 @@ def normalized(whole: Floats, fraction: Floats) -> tuple[Floats, Floats]:
 
 def tdb_minus_tt(tt: Floats) -> Floats:
     """Return TDB - TT at the geocentre (Fairhead and Bretagnon), for TT seconds from J2000."""
-    offsets = sample_sparsely(
-        lambda days: erfa.ufunc.dtdb(J2000_JD, days, 0.0, 0.0, 0.0, 0.0)[:, None], tt.ravel() / DAY
-    )
-    return offsets.reshape(tt.shape)
+    return TDB_MINUS_TT(tt.ravel() / DAY)[:, 0].reshape(tt.shape)
 
 
 def _lead_over_tt(scale: str, tt: Floats) -> Floats:
