@@ -8,6 +8,10 @@ option(ORBNAV_TESTS "Build the C++ tests" OFF)
 option(ORBNAV_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(ORBNAV_WERROR "Treat warnings as errors" OFF)
 
+# Headers take much of each file's time to compile, so files share them.
+option(CMAKE_UNITY_BUILD "Compile several files as one" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 14)
+
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release)
 endif()
@@ -52,8 +56,6 @@ if(ORBNAV_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE orbnav)
   target_compile_definitions(_core PRIVATE ORBNAV_VERSION="${PROJECT_VERSION}")
-  # pybind11 takes most of each file's time to compile, so they share it.
-  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
   target_compile_options(_core PRIVATE -O1)  # glue only, and much quicker to compile
   install(TARGETS _core LIBRARY DESTINATION orbnav COMPONENT python)
 else()

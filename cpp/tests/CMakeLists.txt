@@ -1,6 +1,7 @@
 find_package(doctest REQUIRED)
 file(GLOB tests CONFIGURE_DEPENDS *.cpp)
 add_executable(orbnav_tests ${tests})
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(orbnav_tests PRIVATE orbnav::orbnav doctest::doctest)
 target_include_directories(orbnav_tests PRIVATE ../src)
 target_compile_definitions(orbnav_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
