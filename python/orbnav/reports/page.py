@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_VECTOR_POINTS = 3000
+_SUMMARY_LINES = 16
 # The browser refuses to fetch anything, whatever a script asks for.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 _STYLE = """
@@ -58,7 +59,7 @@ class Report:
             f"<title>{escape(self.title)}</title><style>{_STYLE}</style></head><body>",
             f'<h1>{escape(self.title)}</h1><p class="answer">{escape(self.answer)}</p>',
             *(f'<p class="warning">Warning: {escape(warning)}</p>' for warning in self.warnings),
-            f"<pre>{escape(self.summary.strip())}</pre>",
+            _summary(self.summary.strip()),
             f"<h2>Plots</h2><figure>{_svg(self.figure)}</figure>",
             *([f"<h2>In three dimensions</h2>{orbit_view(self.orbits)}"] if self.orbits else []),
             f"<h2>To repeat this run</h2><h3>Command</h3><pre>{escape(self.command)}</pre>",
@@ -69,6 +70,14 @@ class Report:
         ]
         with atomic_write(path) as file:
             file.write("\n".join(parts))
+
+
+def _summary(text: str) -> str:
+    """Its first paragraphs, and the rest folded away, so that the plots stay near the answer."""
+    lines = text.split("\n")
+    cut = next((at for at, line in enumerate(lines) if at > _SUMMARY_LINES and not line), len(lines))
+    first, rest = (f"<pre>{escape(chr(10).join(part))}</pre>" for part in (lines[:cut], lines[cut + 1 :]))
+    return first + f"<details><summary>More figures</summary>{rest}</details>" * (cut < len(lines))
 
 
 def _table(rows: Iterable[tuple[str, str]]) -> str:
