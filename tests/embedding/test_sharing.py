@@ -66,6 +66,7 @@ def public_objects(radar):
         *(on.propagate_many(orbit(), [orbit().state], duration=60), on.Stepper(orbit(), FORCES, duration=60)),
         *(tracking, radar.fit(tracking=tracking), OrbitingStation("relay", trajectory)),
         Filter(orbit(), prior_sigma={"position": 10, "velocity": 0.01}),
+        *trajectory.events[:1],
         *(errors, disperse(orbit(), errors, duration=60, samples=40), sweep(radar, {"propagation.duration_s": [60]})),
         ConstellationScenario.from_dict(lunar),
         *(on.InputError("a"), on.RunError("b", orbit()), on.ImpactError("c", trajectory), on.OrbnavWarning("d")),

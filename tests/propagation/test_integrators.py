@@ -76,8 +76,7 @@ def test_the_output_step_does_not_change_the_result():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("integrator", [on.RK78(), on.GaussJackson(60), on.RK4(2)], ids=repr)
-def test_no_integrator_steps_blindly_over_a_shadow_edge(integrator, sign):
+def test_no_integrator_steps_blindly_over_a_shadow_edge(sign):
     from scipy.integrate import solve_ivp
 
     from orbnav.propagation.dynamics import Dynamics
@@ -89,8 +88,10 @@ def test_no_integrator_steps_blindly_over_a_shadow_edge(integrator, sign):
         pull = -dynamics.surroundings.gm * state[:3] / np.linalg.norm(state[:3]) ** 3
         return np.append(state[3:], pull + dynamics.model.accelerations(0, [time], [state])[0])
 
-    expected = solve_ivp(motion, (0, sign * 7000), start.state, "DOP853", rtol=1e-13, atol=1e-9, max_step=10).y[:, -1]
-    assert distance(on.propagate(start, forces, sign * 7000, integrator=integrator).states[-1], expected) < 1e-3
+    # SciPy does not know of the edges, so its steps must be much shorter than the 10 s of penumbra.
+    expected = solve_ivp(motion, (0, sign * 7000), start.state, "DOP853", rtol=1e-13, atol=1e-9, max_step=1).y[:, -1]
+    for integrator in on.RK78(), on.GaussJackson(60), on.RK4(2):
+        assert distance(on.propagate(start, forces, sign * 7000, integrator=integrator).states[-1], expected) < 3e-4
 
 
 def test_gauss_jackson_starts_well_under_short_waves():
