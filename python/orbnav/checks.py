@@ -20,8 +20,8 @@ LARGEST = 1e60
 
 def finite(name: str, value: object) -> float:
     """Return a real number as a float."""
-    if type(value) is float and -LARGEST < value < LARGEST:
-        return value
+    if (type(value) is float or type(value) is int) and -LARGEST < value < LARGEST:
+        return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if (
@@ -52,6 +52,8 @@ def within(name: str, value: object, low: float, high: float = math.inf) -> floa
 
 def whole(name: str, value: object, low: int, high: float = math.inf) -> int:
     """Return an integer from `low` to `high`, both included."""
+    if type(value) is int and low <= value <= high and value < LARGEST:
+        return value
     if not isinstance(value, int | np.integer) or isinstance(value, bool):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     within(name, value, low, high)
@@ -110,11 +112,12 @@ def settle(frozen: object, **values: object) -> None:
 
 def items(name: str, value: object, kind: type = object) -> tuple[Any, ...]:
     """Return the members of a list, each an instance of `kind`. A lone string is not a list."""
-    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+    if isinstance(value, str | bytes) or not isinstance(value, (tuple, list, Iterable)):
         raise InputError(f"{name} must be a list, not {value!r:.60}")
     members = tuple(value)
     for member in members:
-        instance(f"each of {name}", member, kind)
+        if not isinstance(member, kind):
+            instance(f"each of {name}", member, kind)
     return members
 
 

@@ -96,15 +96,17 @@ ORBNAV_INLINE void multiply_complex(Scalar& real, Scalar& imaginary, const Facto
 /// K series at one point, with an order in each lane. `series` is packed for P's width.
 template <std::size_t K, class P>
 ORBNAV_INLINE std::array<double, K> sum_across_orders(const PackedSeries& series, const HarmonicPoint<double>& point) {
-  P real = 0.0;
+  // w to the power of each lane, as the product of the squarings that its bits pick.
+  static constexpr double kBits[3][8]{{0, 1, 0, 1, 0, 1, 0, 1}, {0, 0, 1, 1, 0, 0, 1, 1}, {0, 0, 0, 0, 1, 1, 1, 1}};
+  P real = point.q;
   P imaginary = 0.0;
-  double stride_real = 1;
-  double stride_imaginary = 0;
-#pragma GCC unroll 8
-  for (int lane = 0; lane < P::kWidth; ++lane) {
-    real.lanes[lane] = stride_real;
-    imaginary.lanes[lane] = stride_imaginary;
-    multiply_complex(stride_real, stride_imaginary, point.w_real, point.w_imaginary);
+  double stride_real = point.w_real;
+  double stride_imaginary = point.w_imaginary;
+#pragma GCC unroll 3
+  for (int bit = 0; 1 << bit < P::kWidth; ++bit) {
+    const P picked = P::load(kBits[bit]);
+    multiply_complex(real, imaginary, picked * stride_real + (1.0 - picked), picked * stride_imaginary);
+    multiply_complex(stride_real, stride_imaginary, double{stride_real}, double{stride_imaginary});
   }
   std::array<P, K> sums;
   sums.fill(0.0);
@@ -116,7 +118,7 @@ ORBNAV_INLINE std::array<double, K> sum_across_orders(const PackedSeries& series
     multiply_complex(real, imaginary, stride_real, stride_imaginary);
   }
   std::array<double, K> totals{};
-  for (std::size_t k = 0; k < K; ++k) totals[k] = point.q * lane_sum(sums[k]);
+  for (std::size_t k = 0; k < K; ++k) totals[k] = lane_sum(sums[k]);
   return totals;
 }
 

@@ -7,7 +7,10 @@ from pathlib import Path
 import astropy_iers_data
 import erfa
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import chebyshev
 
+from orbnav import _core
 from orbnav.checks import Floats
 from orbnav.errors import warn
 from orbnav.quantities import ARCSECOND
@@ -18,9 +21,8 @@ FIRST_LEAP_MJD = 41317  # 1972-01-01
 # Character columns of MJD, pole x and y, UT1 - UTC, and the celestial pole offsets dX and dY.
 _C04_COLUMNS = ((16, 26), (26, 38), (38, 50), (50, 62), (62, 74), (74, 86))
 _FINALS_COLUMNS = ((7, 15), (18, 27), (37, 46), (58, 68), (97, 106), (116, 125))
-# Lagrange's cubic through the days -1, 0, 1 and 2: a row of weights for each power of the day's fraction.
-_CUBIC = np.array([[0, 6, 0, 0], [-2, -3, 6, -1], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
-_FOUR = np.arange(4)
+# From the values at the days -1, 0, 1 and 2 to the Chebyshev coefficients of their cubic over the day 0.
+_TO_CUBIC = np.linalg.inv(chebyshev.chebvander([-3, -1, 1, 3], 3)).T
 
 
 @cache
@@ -47,7 +49,10 @@ def _columns(lines: list[bytes], columns: tuple[tuple[int, int], ...]) -> Floats
 
 @cache
 def _orientation_table() -> tuple[float, Floats]:
-    """The final series EOP 20 C04, continued by the rapid service's values and predictions."""
+    """The final series EOP 20 C04, continued by the rapid service's values and predictions.
+
+    Return the first MJD, and a cubic for each day, indexed [day, channel, term].
+    """
     final = Path(astropy_iers_data.IERS_B_FILE).read_bytes().splitlines()
     table = _columns([line for line in final if line and not line.startswith(b"#")], _C04_COLUMNS)
     rapid = Path(astropy_iers_data.IERS_A_FILE).read_bytes().splitlines()
@@ -55,7 +60,8 @@ def _orientation_table() -> tuple[float, Floats]:
     table = np.concatenate([table, _columns(later, _FINALS_COLUMNS) * [1, 1, 1, 1, 1e-3, 1e-3]])
     table[:, 3] -= tai_minus_utc(table[:, 0])  # UT1 - TAI has no jumps to interpolate across
     values = table[:, 1:] * [ARCSECOND, ARCSECOND, 1, ARCSECOND, ARCSECOND]
-    return table[0, 0], np.pad(values, ((1, 2), (0, 0)), mode="edge")
+    around = sliding_window_view(np.pad(values, ((1, 2), (0, 0)), mode="edge"), 4, axis=0)
+    return float(table[0, 0]), np.ascontiguousarray(around @ _TO_CUBIC)
 
 
 def earth_orientation(mjd: Floats, quiet: bool = False) -> Floats:
@@ -64,7 +70,7 @@ def earth_orientation(mjd: Floats, quiet: bool = False) -> Floats:
     Outside the table the nearest values are held, with a warning unless `quiet`. There are no subdaily terms.
     """
     first, table = _orientation_table()
-    days, last = mjd - first, len(table) - 4
+    days, last = mjd - first, len(table) - 1
     if np.count_nonzero((days < 0) | (days > last)):
         if not quiet:
             start, end = (date(1858, 11, 17) + timedelta(first + day) for day in (0, last))
@@ -73,7 +79,6 @@ def earth_orientation(mjd: Floats, quiet: bool = False) -> Floats:
                 "table's nearest values (pip install -U astropy-iers-data extends it)"
             )
         days = np.clip(days, 0, last)
-    index = days.astype(np.intp)
-    weights = (days - index)[:, None] ** _FOUR @ _CUBIC
-    interpolated: Floats = (weights[:, None] @ table[index[:, None] + _FOUR])[:, 0]
-    return interpolated
+    pole_and_time = _core.environment.chebyshev(table, 0.0, 1.0, 0.0, days, False)
+    offsets = _core.environment.chebyshev(table[:, 2:], 0.0, 1.0, 0.0, days, False)
+    return np.concatenate((pole_and_time, offsets[:, 1:]), axis=1)

@@ -61,9 +61,11 @@ class GravityField:
         """Return the field up to a degree that it holds."""
         if checks.whole("degree", degree, 0) > self.degree:
             raise InputError(f"{self.path or self.name} goes to degree {self.degree}, not {degree}: lower the degree")
+        if degree == self.degree:
+            return self
         kept = np.s_[: degree + 1, : degree + 1]
         variations = self._variations[self._variations["n"] <= degree]
-        return self if degree == self.degree else replace(self, c=self.c[kept], s=self.s[kept], _variations=variations)
+        return replace(self, c=self.c[kept], s=self.s[kept], _variations=variations)
 
     def at(self, epoch: EpochLike) -> "GravityField":
         """Return the static field at an epoch: the constant part, the trend and the periodic terms (ICGEM format)."""

@@ -1,6 +1,5 @@
 """An orbit's forces, made ready for the core over one span of time."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -33,13 +32,14 @@ def environment_for(forces: Sequence[Force], environment: Environment | None) ->
 
 def _labels(forces: Sequence[Force]) -> list[str]:
     """Burns are numbered from burn1; other forces only from the second of their kind."""
-    seen: Counter[str] = Counter()
+    seen: dict[str, int] = {}
     labels = []
     for force in forces:
-        seen[force.name] += 1
-        if seen[force.name] > 1 and isinstance(force, Gravity | ThirdBody | Relativity):
-            raise InputError(f"the forces list {force.name} twice: remove one")
-        labels.append(f"{force.name}{seen[force.name]}" if force.name == "burn" or seen[force.name] > 1 else force.name)
+        name = force.name
+        count = seen[name] = seen.get(name, 0) + 1
+        if count > 1 and isinstance(force, Gravity | ThirdBody | Relativity):
+            raise InputError(f"the forces list {name} twice: remove one")
+        labels.append(f"{name}{count}" if name == "burn" or count > 1 else name)
     return labels
 
 

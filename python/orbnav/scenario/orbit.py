@@ -19,6 +19,12 @@ from orbnav.scenario.schema import Section, one_of
 Vector = tuple[float, float, float]
 _ELEMENTS = ("a_km", "e", "i_deg", "raan_deg", "argp_deg")
 _ANOMALIES = ("true_anomaly_deg", "mean_anomaly_deg")
+# Each key of a state, and the first key of the way of giving one that it belongs to.
+_WAYS = {
+    key: way[0]
+    for way in (("position_km", "velocity_km_s"), (*_ELEMENTS, *_ANOMALIES), ("file",), ("tle",))
+    for key in way
+}
 
 
 class SpacecraftSection(Section, frozen=True, kw_only=True):
@@ -87,8 +93,9 @@ class OrbitSection(Section, frozen=True, kw_only=True):
 
     def source(self) -> str | None:
         """Return a key of the one way in which the state is given, or None if it is not."""
-        ways = [("position_km", "velocity_km_s"), (*_ELEMENTS, *_ANOMALIES), ("file",), ("tle",)]
-        used = {way[0]: given[0] for way in ways if (given := self._given(*way))}
+        used: dict[str, str] = {}
+        for key in self._given(*_WAYS):
+            used.setdefault(_WAYS[key], key)
         if len(used) > 1:
             raise InputError(f"the state is given twice, by {' and by '.join(used.values())}: keep one way")
         if self.satellite is not None and "file" not in used:
@@ -122,7 +129,7 @@ class OrbitSection(Section, frozen=True, kw_only=True):
         """Return the state that the section's own numbers give."""
         self._require("epoch")
         center, epoch, frame = self.center or "earth", read_epoch(self.epoch or ""), frame_name(self.frame or "ICRF")
-        if self.source() == "position_km":
+        if self.position_km or self.velocity_km_s:
             self._require("position_km", "velocity_km_s")
             return Orbit(
                 center, epoch, [1e3 * x for x in (*(self.position_km or ()), *(self.velocity_km_s or ()))], frame

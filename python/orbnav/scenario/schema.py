@@ -58,7 +58,8 @@ def _plain(value: Any, path: str, depth: int = 0) -> Any:
             name = str(key).strip().lower()
             if name in table:
                 raise InputError(f"the key {path}.{name} comes twice: remove one".replace(" .", " "))
-            item = _plain(item, f"{path}.{name}", depth + 1)
+            if type(item) is not str:
+                item = _plain(item, f"{path}.{name}", depth + 1)
             table[name] = item.strip().lower() if name in _TAGS and isinstance(item, str) else item
         return table
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind != "M":

@@ -110,9 +110,13 @@ struct Pack {
   ORBNAV_INLINE friend Pack abs(const Pack& a) { return max(a, -a); }
 
   ORBNAV_INLINE friend double lane_sum(const Pack& a) {
-    double total = a.lanes[0];
-    for (int i = 1; i < W; ++i) total += a.lanes[i];
-    return total;
+    if constexpr (W == 2) {
+      return a.lanes[0] + a.lanes[1];
+    } else {
+      double values[W];
+      store(values, a);
+      return lane_sum(Pack<W / 2>::load(values) + Pack<W / 2>::load(values + W / 2));
+    }
   }
 
   ORBNAV_INLINE friend Pack sqrt(const Pack& a) {

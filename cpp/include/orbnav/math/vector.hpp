@@ -65,7 +65,8 @@ ORBNAV_INLINE Vector3<A> unit(const Vector3<A>& a) {
 template <class A>
 ORBNAV_INLINE Vector3<A> inverse_square(const Vector3<A>& a) {
   const A square = dot(a, a);
-  return (1.0 / (square * sqrt(square))) * a;
+  const A by_square = 1.0 / square;  // beside the square root, not after it
+  return (by_square * by_square * sqrt(square)) * a;
 }
 
 /// The components of `a` along the rows of `axes`: the matrix times the vector.
