@@ -7,6 +7,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -102,8 +103,9 @@ ORBNAV_INLINE std::array<double, K> sum_across_orders(const PackedSeries& series
   P imaginary = 0.0;
   double stride_real = point.w_real;
   double stride_imaginary = point.w_imaginary;
+  constexpr int kLaneBits = std::countr_zero(unsigned{P::kWidth});
 #pragma GCC unroll 3
-  for (int bit = 0; 1 << bit < P::kWidth; ++bit) {
+  for (int bit = 0; bit < kLaneBits; ++bit) {
     const P picked = P::load(kBits[bit]);
     multiply_complex(real, imaginary, picked * stride_real + (1.0 - picked), picked * stride_imaginary);
     multiply_complex(stride_real, stride_imaginary, double{stride_real}, double{stride_imaginary});
