@@ -3,7 +3,7 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(orbnav VERSION ${version} LANGUAGES CXX)
 
-option(ORBNAV_PYTHON "Build the Python extension" ${SKBUILD})
+option(ORBNAV_PYTHON "Build the Python extension" OFF)
 option(ORBNAV_TESTS "Build the C++ tests" OFF)
 option(ORBNAV_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(ORBNAV_WERROR "Treat warnings as errors" OFF)
