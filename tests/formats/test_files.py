@@ -40,7 +40,7 @@ def test_gzip_is_measured_before_it_is_kept(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"text" * 100)[:-9], "damaged gzip"),
+        (gzip.compress(b"text" * 100, mtime=0)[:-9], "damaged gzip"),
         (b"PK\x03\x04", "workbook"),
         (b"\0\0\0\1\2\3" * 100, "binary"),
         ("a\n금산 금산".encode() + b" \xe9", "line 2: .* known encoding"),

@@ -31,7 +31,7 @@ def dates(template):
 VARIANTS = {
     "clean": TRACKING,
     **{name: TRACKING.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp949")},
-    "gzip": gzip.compress(TRACKING.encode()),
+    "gzip": gzip.compress(TRACKING.encode(), mtime=0),
     "decomposed": unicodedata.normalize("NFD", TRACKING),
     "crlf": TRACKING.replace("\n", "\r\n"),
     "cr": TRACKING.replace("\n", "\r"),
