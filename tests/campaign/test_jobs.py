@@ -61,6 +61,6 @@ def test_a_constellation_is_swept_from_its_file(tmp_path):
     """)
     table = sweep(path, {"coverage.mask_deg": [0, 20]})
     assert table["mean_in_view"][0] > table["mean_in_view"][1]
-    expected = ConstellationScenario.load(path).assess().summary()
+    expected = ConstellationScenario.load(path).assess().to_dict()
     assert table["availability"][1] == expected["region"]["availability"]
     assert table["pole.availability"][1] == expected["sites"]["pole"]["availability"]

@@ -38,7 +38,7 @@ def test_filter_and_smoother_are_honest_under_process_noise(method):
         errors[name] = estimates.states - truth.at(estimates.epochs)
         assert 4.8 < normalized_square(errors[name], estimates.covariances).mean() < 7.2
     assert errors["smoothed"][:, :3].std() < 0.7 * errors["filtered"][:, :3].std()
-    flown = result.trajectory(step=50)
+    flown = result.trajectory(output_step=50)
     assert (flown.states - truth.at(flown.epochs))[:, :3].std() < 1.2 * errors["smoothed"][:, :3].std()
 
 

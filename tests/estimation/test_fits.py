@@ -247,15 +247,15 @@ def test_a_prior_as_a_matrix_equals_the_same_as_sigmas():
     by_sigmas = fit(passes(), prior_sigma=prior, **arguments)
     by_matrix = fit(passes(), prior_covariance=np.diag([3, 4, 5, 0.01, 0.01, 0.01, 2, 1e-3]) ** 2, **arguments)
     assert by_matrix.covariance == pytest.approx(by_sigmas.covariance, rel=1e-6)
-    assert by_sigmas.sigmas["a.range_bias_m"] < 2
-    assert by_sigmas.sigmas["b_star_m2_kg"] < 1e-3
+    assert by_sigmas.sigma["a.range_bias_m"] < 2
+    assert by_sigmas.sigma["b_star_m2_kg"] < 1e-3
 
 
 def test_a_fit_pickles():
     result = fit(passes(), orbit(), DRAG, method="ukf", process_noise=1e-10)
     copy = pickle.loads(pickle.dumps(result))
     assert copy.to_dict() == result.to_dict()
-    assert np.array_equal(copy.trajectory(step=900).states, result.trajectory(step=900).states)
+    assert np.array_equal(copy.trajectory(output_step=900).states, result.trajectory(output_step=900).states)
 
 
 @pytest.mark.parametrize(

@@ -117,16 +117,16 @@ def test_results_do_not_depend_on_chunks_or_threads(fleet, monkeypatch):
 def test_the_baseline_instruction_set_agrees(fleet):
     script = (
         "from orbnav.lunar import *; e = '2024-03-01';"
-        "print(coverage(Constellation(preset('lncss', e), e, 86400), Region(points=37)).summary()['pdop'])"
+        "print(coverage(Constellation(preset('lncss', e), e, 86400), Region(points=37)).to_dict()['pdop'])"
     )
     output = subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"ORBNAV_SIMD": "baseline"})
-    assert float(output) == pytest.approx(lunar.coverage(fleet, lunar.Region(points=37)).summary()["pdop"], rel=1e-7)
+    assert float(output) == pytest.approx(lunar.coverage(fleet, lunar.Region(points=37)).to_dict()["pdop"], rel=1e-7)
 
 
 def test_a_region_weighs_by_area():
     """A satellite at r sees the share (1 - R / r) / 2 of a sphere."""
     one = lunar.Constellation({"one": circular(4 * RADIUS)}, EPOCH, 3600, forces=[])
-    summary = lunar.coverage(one, mask=0).summary()
+    summary = lunar.coverage(one, mask=0).to_dict()
     assert summary["mean_in_view"] == pytest.approx(3 / 8, abs=2e-3)
     assert (summary["fix_share"], summary["gdop"], summary["longest_outage_s"]) == (0, None, 3600)
 

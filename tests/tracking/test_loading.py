@@ -17,7 +17,7 @@ def assert_same(ours, theirs):
     assert ours.sources.tolist() == theirs.sources.tolist()
     assert abs(ours.epochs - theirs.epochs).max() < 1e-9
     assert ours.values == pytest.approx(theirs.values, rel=1e-14)
-    assert ours.sigmas == pytest.approx(theirs.sigmas)
+    assert ours.sigma == pytest.approx(theirs.sigma)
 
 
 @pytest.mark.parametrize("name", ["passes.csv", "passes.tdm", "passes.xml"])
@@ -50,7 +50,7 @@ def test_a_table_with_a_leap_second_other_letter_case_and_its_own_sigmas(tmp_pat
     tracking = Tracking.load(path, radars(), sigma={"range": 5.0})
     assert tracking.epochs - tracking.epochs[0] == pytest.approx([0, 1, 2])
     assert tracking.sources.tolist() == ["a", "a", "b"]
-    assert tracking.sigmas == pytest.approx([5, 2, np.nan], nan_ok=True)
+    assert tracking.sigma == pytest.approx([5, 2, np.nan], nan_ok=True)
     with pytest.raises(on.InputError, match=r"line 3: unknown station 'b'"):
         Tracking.load(path, radars()[0])
 

@@ -24,7 +24,7 @@ def test_biases_are_added_and_a_stations_sigma_comes_first():
     plain = simulate(low_orbit(), radars(), step=60, sigma=RADAR, noise=False)
     biased = simulate(low_orbit(), radars(bias=bias, sigma={"range": 1.0}), step=60, sigma=RADAR, noise=False)
     assert biased.values - plain.values == pytest.approx([bias.get(name, 0) for name in plain.quantities], abs=1e-8)
-    assert set(biased.sigmas[biased.quantities == "range"]) == {1.0}
+    assert set(biased.sigma[biased.quantities == "range"]) == {1.0}
 
 
 def test_passes_are_those_of_the_visibility_event():

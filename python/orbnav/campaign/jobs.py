@@ -78,7 +78,7 @@ def _simulate_and_fit(scenario: Scenario, seed: int | None = None) -> Figures:
 
 
 def _cover(scenario: ConstellationScenario) -> Figures:
-    facts = scenario.assess(threads=1).summary()
+    facts = scenario.assess(threads=1).to_dict()
     figures = {key: value for key, value in facts["region"].items() if key not in ("latitude_deg", "points")}
     for site, own in facts["sites"].items():
         figures |= {f"{site}.{key}": own[key] for key in ("availability", "longest_outage_s", "position_error_m")}

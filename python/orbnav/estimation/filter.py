@@ -164,7 +164,7 @@ class Filter:
         tracking = tracking._weighted()
         geometry = self._geometry(tracking)
         observations = geometry.observations(self._dynamics.surroundings.gm, self._unknowns.bias_places(tracking))
-        innovations = self._sweep(observations, geometry.times, float(geometry.tags[-1]), tracking.sigmas)
+        innovations = self._sweep(observations, geometry.times, float(geometry.tags[-1]), tracking.sigma)
         return Residuals(tracking, innovations[:, 0], innovations[:, 2] == 0)
 
     def __repr__(self) -> str:

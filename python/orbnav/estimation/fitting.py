@@ -85,7 +85,7 @@ def _result(problem: Problem, solution: Solution, settings: Settings, log: Log) 
         history=tuple(log.history),
         orbit=replace(dynamics.orbit, state=solution.vector[:6]),
         parameters={name: float(value) for name, value in unknowns.values(solution.vector).items()},
-        sigmas={name: float(value) for name, value in unknowns.values(deviations).items()},
+        sigma={name: float(value) for name, value in unknowns.values(deviations).items()},
         covariance=unknowns.covariance(solution.root),
         residuals=residuals,
         forces=unknowns.forces(dynamics, solution.vector),

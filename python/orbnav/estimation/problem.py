@@ -61,7 +61,7 @@ class Problem:
         words: Sequence[str],
     ) -> None:
         self.tracking, self.integrator = tracking, integrator
-        self.sigmas, self.codes = np.ascontiguousarray(tracking.sigmas), tracking._rows["quantity"].astype(int)
+        self.sigmas, self.codes = np.ascontiguousarray(tracking.sigma), tracking._rows["quantity"].astype(int)
         self.notices: dict[str, None] = {}
         geometry = Geometry(tracking, orbit.center, orbit.epoch, environment)
         self.dynamics = Dynamics(orbit, with_acceleration(forces, words), environment, *self._span(geometry))

@@ -1,6 +1,5 @@
 """The Fit class, and its parts."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
@@ -16,6 +15,7 @@ from orbnav.estimation.progress import Iteration, rms
 from orbnav.estimation.unknowns import STATE_NAMES
 from orbnav.forces import Force
 from orbnav.formats.output import write_csv
+from orbnav.formats.results_json import plain
 from orbnav.orbit import Orbit
 from orbnav.propagation import Integrator, Trajectory, propagate
 from orbnav.propagation.output_times import elapsed_from, grid
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from orbnav.estimation.wandering import Wandering
-
-JSON_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +48,7 @@ class Residuals:
     @property
     def normalized(self) -> Floats:
         """The values in their sigmas."""
-        return self.values / self.tracking.sigmas
+        return self.values / self.tracking.sigma
 
     def groups(self, source: str | None = None) -> dict[str, np.ndarray]:
         """Return, by quantity, the places of the measurements that count: all, or those of one station or body."""
@@ -71,7 +69,7 @@ class Residuals:
             "source": tracking.sources.tolist(),
             "quantity": np.array([one.label for one in QUANTITIES])[codes].tolist(),
             "residual": self.values / sizes,
-            "sigma": tracking.sigmas / sizes,
+            "sigma": tracking.sigma / sizes,
             "rejected": self.rejected.astype(int),
         }
         write_csv(path, columns)
@@ -109,15 +107,6 @@ def _labelled(values: Mapping[str, float]) -> dict[str, float]:
     return {one.label: values[one.name] / one.size for one in quantities}
 
 
-def _json(value: Any) -> Any:
-    """JSON has no NaN."""
-    if isinstance(value, dict):
-        return {key: _json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_json(item) for item in value]
-    return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit:
     """An orbit determined from tracking.
@@ -125,7 +114,7 @@ class Fit:
     `status` is "converged"; "poor-fit", if the residuals are far above their sigmas; "unobservable"; or "failed".
     `message` says why it stopped, and `notes` what else happened. `orbit` (ICRF) is always the best found.
 
-    `parameters` and their `sigmas` are in the units that their names state. `covariance` is formal, in SI units and
+    `parameters` and their `sigma` are in the units that their names state. `covariance` is formal, in SI units and
     radians: position, velocity, then the parameters. `forces` have the fitted values. After a sequential method,
     `filtered` and `smoothed` hold the estimates along the arc.
     """
@@ -139,7 +128,7 @@ class Fit:
     history: Sequence[Iteration]
     orbit: Orbit
     parameters: Mapping[str, float]
-    sigmas: Mapping[str, float]
+    sigma: Mapping[str, float]
     covariance: Floats
     residuals: Residuals
     forces: tuple[Force, ...]
@@ -159,15 +148,15 @@ class Fit:
         """Position and velocity at the epoch, in ICRF."""
         return self.orbit.state
 
-    def trajectory(self, times: EpochLike | ArrayLike | None = None, *, step: float = 60.0) -> Trajectory:
-        """Fly the fitted orbit to `times` or, by default, over the epoch and the tracking with a row each `step` s.
+    def trajectory(self, times: EpochLike | ArrayLike | None = None, *, output_step: float = 60.0) -> Trajectory:
+        """Fly the fitted orbit to `times` or, by default, over the epoch and the tracking at each `output_step`.
 
         With process noise no single orbit fits, and each row is flown from the nearest smoothed estimate.
         """
         orbit = self.orbit
         if times is None:
             tracked = elapsed_from(orbit.epoch, self.residuals.tracking.epochs[[0, -1]])
-            times = np.union1d(grid(min(tracked[0], 0.0), step), grid(max(tracked[1], 0.0), step))
+            times = np.union1d(grid(min(tracked[0], 0.0), output_step), grid(max(tracked[1], 0.0), output_step))
         if self._wandering is not None:
             return self._wandering.trajectory(np.unique(elapsed_from(orbit.epoch, times)))
         return propagate(orbit, self.forces, times=times, integrator=self.integrator, environment=self.environment)
@@ -193,9 +182,8 @@ class Fit:
         rejected = zip(
             tracking.epochs[outliers].iso(), sources[outliers].tolist(), kinds, residuals.values[outliers], strict=True
         )
-        result: dict[str, Any] = _json(
+        result: dict[str, Any] = plain(
             {
-                "format_version": JSON_VERSION,
                 **{
                     key: getattr(self, key) for key in ("method", "textbook", "converged", "status", "message", "notes")
                 },
@@ -206,7 +194,7 @@ class Fit:
                 "position_km": self.state[:3] / 1e3,
                 "velocity_km_s": self.state[3:] / 1e3,
                 "parameters": dict(self.parameters),
-                "sigma": {"position_m": deviations[:3], "velocity_m_s": deviations[3:6], **self.sigmas},
+                "sigma": {"position_m": deviations[:3], "velocity_m_s": deviations[3:6], **self.sigma},
                 "covariance_order": [*STATE_NAMES, *self.parameters],
                 "covariance": self.covariance,
                 "measurements": {QUANTITIES[CODES[name]].label: len(rows) for name, rows in residuals.groups().items()},

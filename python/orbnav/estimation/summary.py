@@ -55,5 +55,5 @@ def summary(fit: "Fit") -> str:
         both = f"{_numbers(sigmas[:3], '.3g')} m, {_numbers(sigmas[3:], '.3g')} m/s"
         lines.append(f"sigma     {both} (radial, along-track, cross-track)")
     width = max(map(len, [" " * 8, *fit.parameters]))
-    lines += [f"{name:{width}}  {value:.7g} +- {fit.sigmas[name]:.3g}" for name, value in fit.parameters.items()]
+    lines += [f"{name:{width}}  {value:.7g} +- {fit.sigma[name]:.3g}" for name, value in fit.parameters.items()]
     return "\n".join([*lines, "", *_residual_table(fit.residuals)])

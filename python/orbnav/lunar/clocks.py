@@ -67,7 +67,7 @@ class ClockRate(ReadOnlyArrays):
     on_tt: float
     periodic: float
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain values, under keys that name their units."""
         return {
             "on_surface_us_day": self.on_surface * MICROSECONDS_A_DAY,
@@ -76,7 +76,7 @@ class ClockRate(ReadOnlyArrays):
         }
 
     def __repr__(self) -> str:
-        surface, tt, _ = self.summary().values()
+        surface, tt, _ = self.to_dict().values()
         return f"<ClockRate: gains {surface:.4f} us a day on the lunar surface and {tt:.4f} on TT>"
 
 

@@ -101,7 +101,7 @@ class Drift(ReadOnlyArrays):
     perilune_altitude: Floats
     impact: Epoch | None
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the first elements, the least and greatest of each, and the impact, as plain values with units."""
         series = self._series()
         return {

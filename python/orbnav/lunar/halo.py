@@ -155,7 +155,7 @@ class Halo(ReadOnlyArrays):
         """
         return shoot(self, epoch, duration, forces, phase, mass, environment)
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the orbit's figures as plain values, under keys that name their units."""
         return {
             "family": self.family,

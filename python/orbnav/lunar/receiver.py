@@ -55,7 +55,7 @@ class Timeline(ReadOnlyArrays):
     errors: ErrorBudget
     max_gdop: float
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the receiver's root-mean-square errors, and those that the dilutions predict; None without a fix."""
         solved = np.isfinite(self.clock_error)
 

@@ -74,7 +74,7 @@ class Coverage(ReadOnlyArrays):
     max_gdop: float
     step: float
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the figures over all places and times as plain values, under keys that name their units."""
         served = self.availability.sum() or math.nan
         dops = {name: np.nansum(getattr(self, name) * self.availability) / served for name in ("gdop", "pdop", "hdop")}

@@ -40,7 +40,7 @@ class Service:
     errors: ErrorBudget
     _site_coverage: Mapping[str, Coverage]
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain values, under keys that name their units. One that does not exist is None."""
         latitudes = [round(math.degrees(edge), 9) for edge in (self.region.south, self.region.north)]
         return {
@@ -52,12 +52,12 @@ class Service:
             "mask_deg": round(math.degrees(self.coverage.mask), 9),
             "max_gdop": plain(self.coverage.max_gdop),
             "range_error_m": self.errors.range_error,
-            "region": {"latitude_deg": latitudes, "points": self.region.points, **self.coverage.summary()},
-            "sites": {name: self._site_coverage[name].summary() | one.summary() for name, one in self.sites.items()},
-            "links": [link.summary() for link in self.links],
+            "region": {"latitude_deg": latitudes, "points": self.region.points, **self.coverage.to_dict()},
+            "sites": {name: self._site_coverage[name].to_dict() | one.to_dict() for name, one in self.sites.items()},
+            "links": [link.to_dict() for link in self.links],
             "surface_clock_on_tt_us_day": surface_clock_rate() * MICROSECONDS_A_DAY,
-            "clocks": {name: clock.summary() for name, clock in self.clocks.items()},
-            "time_transfer": {name: transfer.summary() for name, transfer in self.time_transfer.items()},
+            "clocks": {name: clock.to_dict() for name, clock in self.clocks.items()},
+            "time_transfer": {name: transfer.to_dict() for name, transfer in self.time_transfer.items()},
         }
 
     def save_timelines(self, path: PathLike) -> None:

@@ -55,7 +55,7 @@ class HaloFlight(ReadOnlyArrays):
     perilunes: Floats
     iterations: int
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the flight's figures as plain values, under keys that name their units."""
         radii = self.perilunes / 1e3
         return {

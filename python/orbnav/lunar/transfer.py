@@ -38,7 +38,7 @@ class TimeTransfer(ReadOnlyArrays):
     asymmetry: Floats
     error: Floats
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the figures as plain values, under keys that name their units; None if there was no contact."""
         known = np.isfinite(self.error)
         error, asymmetry = (1e9 * values[known] if known.any() else np.nan for values in (self.error, self.asymmetry))

@@ -38,7 +38,7 @@ class Link(ReadOnlyArrays):
     greatest_range: float
     greatest_range_rate: float
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Return the link's figures as plain values, under keys that name their units."""
         return {
             "first": self.first,

@@ -28,7 +28,7 @@ def _draw_residuals(axes: "Axes", fit: "Fit", quantity: Quantity, times: np.ndar
         rows = mine & residuals.used & (sources == source)
         style = {"markersize": 1 if many else 4, "color": f"C{place % 10}", "rasterized": many}
         axes.plot(times[rows], values[rows], ".", label=source or "fixes", **style)
-    if np.ptp(sigmas := tracking.sigmas[mine] / quantity.size) == 0:
+    if np.ptp(sigmas := tracking.sigma[mine] / quantity.size) == 0:
         axes.axhspan(-sigmas[0], sigmas[0], color="0.92", zorder=0, label="1 sigma")
     if (outliers := mine & residuals.rejected).any():
         low, high = axes.get_ylim()  # a gross outlier is shown at the edge, so that it does not flatten the rest

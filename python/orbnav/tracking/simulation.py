@@ -124,7 +124,7 @@ def simulate(
     step: float,
     sigma: Mapping[str, float] | None = None,
     mask: float | Mapping[str, float] = 0.0,
-    seed: int | None = None,
+    seed: int = 0,
     noise: bool = True,
     light_time: bool = True,
     refraction: bool = False,
@@ -147,7 +147,7 @@ def simulate(
     """
     checks.instance("trajectory", trajectory, Trajectory)
     corrections, sigma = Corrections(light_time, refraction, station_tides, shapiro, apparent), checked_sigmas(sigma)
-    random = np.random.default_rng(None if seed is None else checks.whole("seed", seed, 0))
+    random = np.random.default_rng(checks.whole("seed", seed, 0))
     simulation = _Simulation(trajectory.to("ICRF"), corrections, sigma, random if noise else None)
     start, end = trajectory.elapsed.min(), trajectory.elapsed.max()
     count = (end - start) / checks.positive("step", step)

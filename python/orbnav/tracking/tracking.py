@@ -51,7 +51,7 @@ class Tracking:
     """Measurements of one spacecraft, in order of time, with the corrections that their model needs.
 
     It comes from `Tracking.load`, `simulate`, or the `from_` methods. Each measurement is one number: `epochs`,
-    `sources`, `quantities`, `values` and `sigmas` have an item for each, and `tracking[mask]` picks among them.
+    `sources`, `quantities`, `values` and `sigma` have an item for each, and `tracking[mask]` picks among them.
     """
 
     epochs: Epoch
@@ -193,13 +193,13 @@ class Tracking:
         return self._rows["value"]
 
     @property
-    def sigmas(self) -> Floats:
+    def sigma(self) -> Floats:
         """The standard deviations; NaN where none was given."""
         return self._rows["sigma"]
 
     def _weighted(self) -> "Tracking":
         """The tracking with a usual sigma where it has none."""
-        missing = np.isnan(self.sigmas)
+        missing = np.isnan(self.sigma)
         if not missing.any():
             return self
         rows = self._rows.copy()

@@ -4,7 +4,6 @@ They are taken at the first file's epochs, where the reference covers them, alon
 """
 
 import argparse
-import json
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from orbnav.cli.commands.convert import add_input_options
 from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.formats.output import write_csv
+from orbnav.formats.results_json import print_json
 from orbnav.propagation.conversion import load_states
 from orbnav.reports.differences import AXES, plot_differences
 
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     greatest = {axis: float(np.abs(size).max()) for axis, size in sizes.items()}
     if arguments.json:
         span = {"count": len(epochs), "first_epoch": str(epochs[0]), "last_epoch": str(epochs[-1])}
-        print(json.dumps({"format_version": 1, **span, "rms_m": rms, "max_m": greatest}, indent=2))
+        print_json({**span, "rms_m": rms, "max_m": greatest})
         return 0
     print(f"{epochs}, of the {len(orbit.elapsed)} in {paths[0]}\n{'':14}{'RMS, m':>14}{'greatest, m':>14}")
     for axis in sizes:

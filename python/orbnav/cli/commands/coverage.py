@@ -1,7 +1,6 @@
 """Find where, when and how well a lunar constellation gives a position and time."""
 
 import argparse
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.cli.report import add_report, write_report
 from orbnav.errors import InputError
+from orbnav.formats.results_json import print_json
 from orbnav.scenario.constellation import ConstellationScenario
 
 _LINKS_SHOWN = 10
@@ -123,13 +123,13 @@ def run(arguments: argparse.Namespace) -> int:
     for path, write in zip(paths, writers, strict=True):
         if path:
             write(path)
-    facts = service.summary() | {"preset": scenario.preset}
+    facts = service.to_dict() | {"preset": scenario.preset}
     if arguments.report:
         members = {**service.constellation.satellites, **service.constellation.relays}
         write_report(arguments, _answer(facts), lambda: _summarize(facts), service.plot(), members)
         paths.append(arguments.report)
     if arguments.json:
-        print(json.dumps(facts, indent=2))
+        print_json(facts)
     elif "/dev/stdout" not in map(str, paths):
         _summarize(facts)
         print("".join(f"\nwrote     {path}" for path in filter(None, paths)), end="\n" * any(paths))

@@ -1,7 +1,6 @@
 """Carry an orbit's uncertainty through time, by the transition matrix, sigma points and Monte Carlo."""
 
 import argparse
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from orbnav.cli.workers import add_workers
 from orbnav.dispersion import Dispersion
 from orbnav.dispersion.result import METHODS
 from orbnav.errors import RunError
+from orbnav.formats.results_json import print_json
 from orbnav.propagation import Trajectory, propagate
 from orbnav.reports.figures import time_unit
 from orbnav.scenario import Scenario
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
         orbits = {"nominal orbit": _nominal(dispersion, scenario.duration)}
         write_report(arguments, _answer(summary), lambda: _summarize(summary), dispersion.plot(), orbits)
     if arguments.json:
-        print(json.dumps(summary, allow_nan=False))
+        print_json(summary)
     elif str(arguments.output) != "/dev/stdout":
         _summarize(summary)
         for path in filter(None, (arguments.output, arguments.plot, arguments.report)):

@@ -4,7 +4,6 @@ The exit status is 0 if the fit converged, 1 if it did not, and 2 for bad input.
 """
 
 import argparse
-import json
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from orbnav.cli.report import add_report, write_report
 from orbnav.errors import InputError, RunError
 from orbnav.estimation import Fit
 from orbnav.estimation.fitting import METHODS
+from orbnav.formats.results_json import print_json
 from orbnav.propagation import Trajectory
 from orbnav.propagation.output_times import grid
 from orbnav.propagation.writing import OEM_SUFFIXES
@@ -43,7 +43,7 @@ def _flown(scenario: Scenario, fit: Fit) -> Trajectory:
         settings.output_step_s or _DEFAULT_STEP,
         (settings.duration_s, settings.duration_days) != (None, None),
     )
-    return fit.trajectory(grid(scenario.duration, step) if has_duration else None, step=step)
+    return fit.trajectory(grid(scenario.duration, step) if has_duration else None, output_step=step)
 
 
 def _write_orbit(path: Path, scenario: Scenario, fit: Fit) -> None:
@@ -77,7 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
         for source in scenario._sections.tracking.paths(scenario._folder):
             check_outputs(arguments, source, *_OUTPUTS)
     fit = scenario.fit(arguments.method, textbook=arguments.textbook)
-    print(json.dumps(fit.to_dict(), indent=1) if arguments.json else fit)
+    if arguments.json:
+        print_json(fit.to_dict())
+    else:
+        print(fit)
     if arguments.opm:
         fit.save(arguments.opm, name=scenario._sections.spacecraft.name)
     if arguments.residuals:

@@ -1,7 +1,6 @@
 """Design a lunar frozen orbit, and show how its elements drift and whether it hits the Moon."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from orbnav import checks
 from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.errors import InputError
 from orbnav.formats.dates import read_epoch
+from orbnav.formats.results_json import print_json
 from orbnav.lunar.frozen import Drift, drift
 from orbnav.scenario import Scenario
 from orbnav.scenario.constellation_members import FrozenSection
@@ -73,9 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         result.plot(arguments.plot)
     if arguments.json:
-        print(json.dumps(result.summary(), indent=2))
+        print_json(result.to_dict())
     elif str(arguments.output) != "/dev/stdout":
-        _summarize(result.summary())
+        _summarize(result.to_dict())
         for path in filter(None, (arguments.output, arguments.plot)):
             print(f"wrote      {path}")
     return 0

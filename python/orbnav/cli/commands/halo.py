@@ -1,7 +1,6 @@
 """Find an Earth-Moon halo orbit, and a real trajectory that follows it."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from orbnav import checks
 from orbnav.cli.outputs import add_plot, check_outputs
 from orbnav.errors import InputError
 from orbnav.formats.dates import read_epoch
+from orbnav.formats.results_json import print_json
 from orbnav.lunar import Halo
 from orbnav.lunar.halo import FAMILIES
 from orbnav.lunar.shooting import HaloFlight
@@ -39,9 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _list(family: str, as_json: bool) -> None:
-    members = [halo.summary() for halo in Halo.members(family)]
+    members = [halo.to_dict() for halo in Halo.members(family)]
     if as_json:
-        print(json.dumps({"members": members}, indent=2))
+        print_json({"members": members})
         return
     digits = {"perilune_km": 3, "apolune_km": 3, "period_days": 6, "jacobi": 8, "stability_index": 4}
     print(*(f"{key:>15}" for key in digits))
@@ -98,13 +98,13 @@ def run(arguments: argparse.Namespace) -> int:
         **{key: getattr(arguments, key) for key in ("family", "perilune_km", "period_days", "resonance")}
     ).find()
     flight = _fly(halo, arguments) if flown else None
-    facts = halo.summary() | ({"trajectory": flight.summary()} if flight else {})
+    facts = halo.to_dict() | ({"trajectory": flight.to_dict()} if flight else {})
     if flight and arguments.output:
         flight.trajectory.save(arguments.output, name=f"{halo.family.upper()} HALO")
     if arguments.plot:
         (flight or halo).plot(arguments.plot)
     if arguments.json:
-        print(json.dumps(facts, indent=2))
+        print_json(facts)
     elif str(arguments.output) != "/dev/stdout":
         _summarize(facts)
         for path in filter(None, (arguments.output, arguments.plot)):

@@ -1,10 +1,10 @@
 """Say what a file holds, judged by its content."""
 
 import argparse
-import json
 from pathlib import Path
 
 from orbnav.formats.detect import describe
+from orbnav.formats.results_json import print_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     facts = describe(arguments.file)
     if arguments.json:
-        print(json.dumps(facts, indent=2))
+        print_json(facts)
         return 0
     width = max(map(len, facts)) + 2
     for key, value in facts.items():

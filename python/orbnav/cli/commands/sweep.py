@@ -4,7 +4,6 @@ VALUES is a list (7000,7100 or rk4,rk78 or [1,0,0],[0,1,0]), or FIRST:LAST:COUNT
 """
 
 import argparse
-import json
 import math
 import re
 import tomllib
@@ -21,6 +20,7 @@ from orbnav.campaign.rows import ERROR, WARNINGS
 from orbnav.cli.outputs import check_outputs
 from orbnav.cli.workers import add_workers
 from orbnav.errors import InputError
+from orbnav.formats.results_json import print_json
 
 _ROWS_SHOWN = 40
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
@@ -123,7 +123,7 @@ def run(arguments: argparse.Namespace) -> int:
         result.save(arguments.output)
     if arguments.json:
         rows = [{name: _for_json(value) for name, value in row.items()} for row in result.rows]
-        print(json.dumps({"varied": result.varied, "failed": int(result.failed.sum()), "rows": rows}))
+        print_json({"varied": result.varied, "failed": int(result.failed.sum()), "rows": rows})
     elif str(arguments.output) != "/dev/stdout":
         _print_table(result)
         if arguments.output:
