@@ -34,7 +34,7 @@ def browse(folder, *options):
     command = [
         *("chromium", "--headless", "--no-sandbox", "--use-angle=swiftshader", "--enable-unsafe-swiftshader"),
         *("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--enable-logging=stderr"),
-        *(f"--user-data-dir={folder / 'profile'}", "--virtual-time-budget=5000", "--window-size=1200,1500"),
+        *(f"--user-data-dir={folder / 'profile'}", "--disable-gpu-compositing", "--window-size=1200,1500"),
     ]
     return subprocess.run(
         [*command, *options, (folder / "out.html").as_uri()], capture_output=True, text=True, timeout=200

@@ -72,7 +72,7 @@ def test_simulate_then_fit_with_every_output(run):
     assert on.Trajectory.load("fit.oem").states[:, :3] == pytest.approx(truth.states[:, :3], abs=3e3)
     assert read_opm("fit.opm").covariance.matrix == pytest.approx(np.array(result["covariance"])[:6, :6])
     assert len(Path("left.csv").read_text().splitlines()) == 1 + sum(result["measurements"].values())
-    assert "The orbit is known to" in Path("fit.html").read_text("utf-8")
+    assert "has a formal uncertainty of" in Path("fit.html").read_text("utf-8")
     assert Path("fit.png").read_bytes().startswith(b"\x89PNG")
 
 

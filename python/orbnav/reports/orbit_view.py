@@ -28,14 +28,18 @@ def orbit_view(orbits: Mapping[str, Trajectory]) -> str:
         points = resampled(trajectory, _MOST_POINTS // len(orbits)).to(frame, first.center).states[:, :3] / 1e3
         x, y, z = points.astype(np.float32).T
         figure.add_scatter3d(x=x, y=y, z=z, mode="lines", line={"width": 2}, name=html.escape(name, quote=False))
+    spans = np.array([np.ptp(np.hstack([np.ravel(trace[axis]) for trace in figure.data])) for axis in "xyz"], float)
+    sides = (spans + 1e-9) / (spans.max() + 1e-9)  # Plotly's own ratios would let a long orbit overflow the view
     figure.update_layout(
         template="plotly_white",
         height=560,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         showlegend=len(orbits) > 1,
+        legend_y=0.9,
         scene={
-            "aspectmode": "data",
-            "camera_eye": {"x": 1.7, "y": -1.7, "z": 0.9},
+            "aspectratio": dict(zip("xyz", sides, strict=True)),
+            "camera_eye": dict(zip("xyz", np.linalg.norm(sides) * np.array([0.9, -0.9, 0.5]), strict=True)),
+            **{f"{axis}axis_nticks": 2 + round(6 * side) for axis, side in zip("xyz", sides, strict=True)},
             **{f"{axis}axis_title": f"{frame} {axis}, km" for axis in "xyz"},
         },
     )

@@ -60,9 +60,8 @@ def _write_orbit(path: Path, scenario: Scenario, fit: Fit) -> None:
 
 def _write_report(arguments: argparse.Namespace, scenario: Scenario, fit: Fit) -> None:
     spread = np.sqrt(np.trace(fit.covariance[:3, :3]))
-    answer = (
-        f"The orbit is known to {spread:.3g} m at {fit.orbit.epoch}: the fit" if fit.converged else "The fit failed:"
-    )
+    found = f"The position at {fit.orbit.epoch} has a formal uncertainty of {spread:.3g} m: the fit"
+    answer = found if fit.converged else "The fit failed:"
     try:
         orbits = {"fitted orbit": _flown(scenario, fit)}
     except (InputError, RunError):  # the best state of a failed fit may not fly

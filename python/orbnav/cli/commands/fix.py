@@ -47,7 +47,8 @@ def _truth(path: Path, center: str, environment: Environment) -> Trajectory:
 
 def _typical(vectors: Floats) -> str:
     lengths = np.linalg.norm(vectors, axis=1) / 1e3
-    return f"{np.sqrt(np.mean(lengths**2)):.6g} km RMS, {np.median(lengths):.6g} km median"
+    median, rms = (float(f"{length:.3g}") for length in (np.median(lengths), np.sqrt(np.mean(lengths**2))))
+    return f"{median:,g} km median, {rms:,g} km RMS"
 
 
 def _answer(fixes: Fixes) -> str:
