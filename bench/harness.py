@@ -5,7 +5,10 @@ import importlib
 import pkgutil
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 
 def run_suite(package: str) -> None:
@@ -33,6 +36,19 @@ def best_time(work: Callable[[], object], repeats: int = 5, clock: Callable[[], 
         work()
         times.append(clock() - start)
     return min(times)
+
+
+def _with_peak(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
+    result = work(*arguments)
+    # Not getrusage: its peak is inherited from the parent process.
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return result, int(status["VmHWM"].split()[0]) * 1024 / 1e6
+
+
+def in_new_process(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
+    """Return the result of `work`, and the peak memory in MB of a process that did nothing else. Linux only."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_with_peak, work, *arguments).result()
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

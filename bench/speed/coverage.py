@@ -1,15 +1,11 @@
 """Coverage of 2,000 lunar sites by 8 satellites for 30 days at 60 s, beside NumPy."""
 
-import resource
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
-from bench.harness import best_time, print_table
+from bench.harness import best_time, in_new_process, print_table
 from orbnav import lunar
 
 EPOCH, DAY, STEP = "2027-03-01", 86400, 60
@@ -41,16 +37,14 @@ def with_numpy(sites, positions):
 
 
 def whole_job():
-    """Return the CPU time with the flight of the satellites, and the peak memory (MB) of the process."""
+    """Return the CPU time with the flight of the satellites."""
     start = time.process_time()
     lunar.coverage(constellation(30 * DAY), REGION, step=STEP, threads=1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return time.process_time() - start, peak
+    return time.process_time() - start
 
 
 def run(folder: Path) -> None:
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        ours, memory = fresh.submit(whole_job).result()
+    ours, memory = in_new_process(whole_job)
     short = constellation(SLICE * STEP)
     sites, positions = 1737.4e3 * REGION._directions(), short._fixed_positions(np.arange(SLICE) * float(STEP))
     result = lunar.coverage(short, REGION, step=STEP)

@@ -1,15 +1,12 @@
 """Orbit determination: the cost of a fit, and how it grows with the measurements."""
 
-import multiprocessing
-import resource
-import sys
+import itertools
 import time
 import tomllib
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import orbnav as on
-from bench.harness import best_time, print_table
+from bench.harness import best_time, in_new_process, print_table
 from orbnav.estimation.fitting import METHODS
 
 RADAR = Path(__file__).parents[2] / "tests" / "data" / "leo-radar"
@@ -22,8 +19,8 @@ def _keys() -> dict:
     return keys
 
 
-def _large_fit(method: str, measurements: int) -> tuple[int, float, float]:
-    """The count, the seconds of CPU, and the peak memory in MB of a process that simulates and fits."""
+def _large_fit(method: str, measurements: int) -> tuple[int, float]:
+    """Simulate and fit. Return the count of measurements, and the fit's seconds of CPU."""
     keys = _keys() | {"propagation": {"duration_s": 43200}, "simulation": {"step_s": _RADAR_STEPS / measurements}}
     true = on.Trajectory.load(RADAR / "truth.csv").states[0] / 1e3
     keys["orbit"] |= {"position_km": true[:3], "velocity_km_s": true[3:]}
@@ -32,8 +29,7 @@ def _large_fit(method: str, measurements: int) -> tuple[int, float, float]:
     tracking, start = scenario.simulate(), time.process_time()
     if not scenario.fit(method, tracking=tracking).converged:
         raise RuntimeError(f"{method} did not converge")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return len(tracking), time.process_time() - start, peak
+    return len(tracking), time.process_time() - start
 
 
 def _stepped(scenario: on.Scenario, method: str) -> float:
@@ -50,7 +46,7 @@ def run(folder: Path) -> None:
     print_table("Filter.update on the same tracking, one epoch at a time", ["method", "CPU ms each"], rows)
 
     rows = []
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as fresh:
-        for method in METHODS[:3]:
-            rows += [[method, *fresh.submit(_large_fit, method, size).result()] for size in (25_000, 101_000, 404_000)]
+    for method, size in itertools.product(METHODS[:3], (25_000, 101_000, 404_000)):
+        figures, peak = in_new_process(_large_fit, method, size)
+        rows.append([method, *figures, peak])
     print_table("The same arc, tracked more densely", ["method", "measurements", "CPU s", "peak MB"], rows)

@@ -1,16 +1,14 @@
 """Cost against degree, ensemble size, span and threads"""
 
-import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 import orbnav as on
-from bench.harness import best_time, print_table
+from bench.harness import best_time, in_new_process, print_table
 from bench.speed._day import DAY, EPOCH, STATE, cloud, cost, fly, fly_many
 from orbnav.propagation.ensemble import thread_count
 from orbnav.reports.figures import finish, new_figure
@@ -32,15 +30,22 @@ def _step_cost(degree: int, members: int) -> float:
     return 1e6 * (seconds(2 * steps) - seconds(steps)) / steps / members
 
 
-def _peak_megabytes(days: float, rows: int) -> float:
+def _by_threads(states: np.ndarray) -> dict[int, float]:
+    """The median wall time. The counts take turns, so that a machine whose speed drifts favours none."""
+    counts = range(1, thread_count(None) + 1)
+    runs = [partial(fly_many, 20, INTEGRATOR, states, threads=count) for count in counts]
+    times = [[best_time(run, 1, time.perf_counter) for run in runs] for _ in range(15)]
+    return dict(zip(counts, np.median(times, axis=0).tolist(), strict=True))
+
+
+def _fly_for(days: float, rows: int) -> None:
     forces = [on.Gravity("egm96", 20), on.ThirdBody("sun"), on.ThirdBody("moon")]
     start = on.Orbit("earth", "2010-01-01", STATE)
     on.propagate(start, forces, days * DAY, output_step=days * DAY / rows, integrator=INTEGRATOR)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def run(folder: Path) -> None:
-    degrees, many = (4, 10, 20, 40, 70, 150, 360), cloud(4096)
+    degrees = 4, 10, 20, 40, 70, 150, 360
     panels = {
         ("degree", "µs a step"): {
             "one trajectory": {degree: _step_cost(degree, 1) for degree in degrees},
@@ -52,19 +57,14 @@ def run(folder: Path) -> None:
         ("days", "CPU s"): {
             "degree 20": {n: cost(partial(fly, 20, INTEGRATOR, span=n * DAY), 7) for n in (0.3, 3, 30, 300)}
         },
-        ("threads", "wall s"): {
-            "4096 members": {
-                n: best_time(partial(fly_many, 20, INTEGRATOR, many, threads=n), 5, time.perf_counter)
-                for n in range(1, thread_count(None) + 1)
-            }
-        },
+        ("threads", "wall s"): {"4096 members": _by_threads(cloud(4096))},
     }
     figure = new_figure(14, 3.6)
     for axes, ((across, unit), lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         for name, points in lines.items():
             axes.loglog(list(points), list(points.values()), "o-", markersize=3, label=name)
             values = list(points.values())
-            rows = zip(points, values, ["", *(b / a for a, b in zip(values, values[1:], strict=False))], strict=True)  # noqa: RUF007
+            rows = zip(points, values, ["", *(b / a for a, b in pairwise(values))], strict=True)
             print_table(name, [across, unit, "over the row before"], rows)
         axes.set(xlabel=across, ylabel=unit)
         axes.grid(alpha=0.3)
@@ -72,6 +72,5 @@ def run(folder: Path) -> None:
     finish(figure, folder / "scaling.png")
 
     cases = [(3, 1), (30, 1), (300, 1), (3000, 1), (30, 1_000_000)]
-    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
-        rows = [(*case, pool.submit(_peak_megabytes, *case).result()) for case in cases]
+    rows = [(*case, in_new_process(_fly_for, *case)[1]) for case in cases]
     print_table("Peak memory of a new process", ["days", "rows", "MB"], rows)
