@@ -1,6 +1,7 @@
 """Cost against degree, ensemble size, span and threads"""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 import orbnav as on
 from bench.harness import best_time, in_new_process, print_table
-from bench.speed._day import DAY, EPOCH, STATE, cloud, cost, fly, fly_many
+from bench.speed._day import DAY, EPOCH, STATE, cloud, fly, fly_many
 from orbnav.propagation.ensemble import thread_count
 from orbnav.reports.figures import finish, new_figure
 
@@ -30,12 +31,10 @@ def _step_cost(degree: int, members: int) -> float:
     return 1e6 * (seconds(2 * steps) - seconds(steps)) / steps / members
 
 
-def _by_threads(states: np.ndarray) -> dict[int, float]:
-    """The median wall time. The counts take turns, so that a machine whose speed drifts favours none."""
-    counts = range(1, thread_count(None) + 1)
-    runs = [partial(fly_many, 20, INTEGRATOR, states, threads=count) for count in counts]
-    times = [[best_time(run, 1, time.perf_counter) for run in runs] for _ in range(15)]
-    return dict(zip(counts, np.median(times, axis=0).tolist(), strict=True))
+def _in_turns(runs: dict[float, Callable[[], object]], clock: Callable[[], float], turns: int) -> dict[float, float]:
+    """The median time of each run. They take turns, so that a machine whose speed drifts favours none."""
+    times = [[best_time(run, 1, clock) for run in runs.values()] for _ in range(turns)]
+    return dict(zip(runs, np.median(times, axis=0).tolist(), strict=True))
 
 
 def _fly_for(days: float, rows: int) -> None:
@@ -46,18 +45,17 @@ def _fly_for(days: float, rows: int) -> None:
 
 def run(folder: Path) -> None:
     degrees = 4, 10, 20, 40, 70, 150, 360
+    members = {n: partial(fly_many, 20, INTEGRATOR, cloud(n)) for n in (1, 10, 100, 1000, 10000)}
+    spans = {n: partial(fly, 20, INTEGRATOR, span=n * DAY) for n in (0.3, 3, 30, 300)}
+    threads = {n: partial(fly_many, 20, INTEGRATOR, cloud(4096), threads=n) for n in range(1, thread_count(None) + 1)}
     panels = {
         ("degree", "µs a step"): {
             "one trajectory": {degree: _step_cost(degree, 1) for degree in degrees},
             "each of 32": {degree: _step_cost(degree, 32) for degree in degrees},
         },
-        ("members", "CPU s"): {
-            "degree 20": {n: cost(partial(fly_many, 20, INTEGRATOR, cloud(n)), 3) for n in (1, 10, 100, 1000, 10000)}
-        },
-        ("days", "CPU s"): {
-            "degree 20": {n: cost(partial(fly, 20, INTEGRATOR, span=n * DAY), 7) for n in (0.3, 3, 30, 300)}
-        },
-        ("threads", "wall s"): {"4096 members": _by_threads(cloud(4096))},
+        ("members", "CPU s"): {"degree 20": _in_turns(members, time.process_time, 7)},
+        ("days", "CPU s"): {"degree 20": _in_turns(spans, time.process_time, 25)},
+        ("threads", "wall s"): {"4096 members": _in_turns(threads, time.perf_counter, 15)},
     }
     figure = new_figure(14, 3.6)
     for axes, ((across, unit), lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
@@ -69,6 +67,7 @@ def run(folder: Path) -> None:
         axes.set(xlabel=across, ylabel=unit)
         axes.grid(alpha=0.3)
         axes.legend(fontsize=8)
+    figure.axes[-1].set(xscale="linear", yscale="linear", xticks=list(threads), ylim=(0, None))
     finish(figure, folder / "scaling.png")
 
     cases = [(3, 1), (30, 1), (300, 1), (3000, 1), (30, 1_000_000)]

@@ -34,7 +34,7 @@ def _curves(degree: int) -> dict[str, list[tuple[float, float]]]:
 
 def run(folder: Path) -> None:
     figure, rows = new_figure(13, 4.2), []
-    for axes, degree in zip(figure.subplots(1, len(DEGREES), sharey=True), DEGREES, strict=True):
+    for axes, degree in zip(figure.subplots(1, len(DEGREES), sharex=True, sharey=True), DEGREES, strict=True):
         with warnings.catch_warnings(action="ignore", category=on.OrbnavWarning):
             curves = _curves(degree)
         for name, points in curves.items():
