@@ -3,8 +3,9 @@
 import argparse
 import importlib
 import pkgutil
+import statistics
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -36,6 +37,14 @@ def best_time(work: Callable[[], object], repeats: int = 5, clock: Callable[[], 
         work()
         times.append(clock() - start)
     return min(times)
+
+
+def median_times(
+    runs: Mapping[Any, Callable[[], object]], turns: int, clock: Callable[[], float] = time.process_time
+) -> dict[Any, float]:
+    """Return the median time of each run. They take turns, so that a machine whose speed drifts favours none."""
+    times = [[best_time(run, 1, clock) for run in runs.values()] for _ in range(turns)]
+    return dict(zip(runs, map(statistics.median, zip(*times, strict=True)), strict=True))
 
 
 def _with_peak(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:

@@ -62,6 +62,14 @@ def test_the_stubs_name_what_the_extension_has():
 
 
 def test_importing_loads_no_heavy_library():
-    script = "import sys, orbnav; print(*sys.modules)"
+    script = "import sys; from orbnav import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert not loaded & {"matplotlib", "plotly", "scipy", "pooch", "rich", "distributed", "pymsis", "sgp4"}
+
+
+def test_every_name_of_the_stub_loads_when_first_used():
+    stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
+    assert sorted(ast.literal_eval(stub.body[-1].value)) == orbnav.__all__
+    script = "import sys, orbnav; assert 'numpy' not in sys.modules; orbnav.propagate; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert loaded & {"orbnav.propagation", "orbnav.estimation", "orbnav.lunar"} == {"orbnav.propagation"}

@@ -45,9 +45,14 @@ def fly_many(
     return on.propagate_many(orbit, states, forces(degree), DAY, integrator=integrator, threads=threads).states[0, -1]
 
 
+def afresh(run: Callable[[datetime], object]) -> Callable[[], object]:
+    """Return `run`, with a new epoch at each call."""
+    return lambda: run(next(_fresh_epochs))
+
+
 def cost(run: Callable[[datetime], object], repeats: int = 5) -> float:
     """Return the least CPU time of `run(epoch)`."""
-    return best_time(lambda: run(next(_fresh_epochs)), repeats)
+    return best_time(afresh(run), repeats)
 
 
 def loosest(end: Callable[[float], np.ndarray], truth: np.ndarray, settings: Iterable[float]) -> float:

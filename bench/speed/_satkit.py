@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.speed._day import DAY, EPOCH, STATE, STEPS, TOLERANCES, cost, loosest
+from bench.harness import median_times
+from bench.speed._day import DAY, EPOCH, STATE, STEPS, TOLERANCES, afresh, loosest
 
 
 @cache
@@ -46,10 +47,11 @@ def fly(degree: int, method: str, setting: float, epoch: datetime = EPOCH) -> np
     return satkit.propagate(STATE, start, duration_secs=DAY, propsettings=settings).state
 
 
-def best(degree: int) -> tuple[float, str, np.ndarray]:
-    """Return the least time at equal accuracy, its setting, and the tightest run's final state."""
-    truth, found = fly(degree, "gauss_jackson8", 5.0), []
+def best(degree: int) -> tuple[str, float, np.ndarray]:
+    """Return the quickest method and setting at equal accuracy, and the tightest run's final state."""
+    truth, runs = fly(degree, "gauss_jackson8", 5.0), {}
     for method, settings in (("gauss_jackson8", STEPS), ("rkv98", TOLERANCES), ("rkv87", TOLERANCES)):
         setting = loosest(partial(fly, degree, method), truth, settings)
-        found.append((cost(partial(fly, degree, method, setting)), f"{method} {setting:.3g}"))
-    return *min(found), truth
+        runs[method, setting] = afresh(partial(fly, degree, method, setting))
+    times = median_times(runs, 7)
+    return *min(times, key=times.get), truth

@@ -7,34 +7,42 @@ from pathlib import Path
 import numpy as np
 
 import orbnav as on
-from bench.harness import print_table
+from bench.harness import median_times, print_table
 from bench.speed import _heyoka, _satkit
-from bench.speed._day import DEGREES, STEPS, TOLERANCES, cloud, cost, fly, fly_many, loosest
+from bench.speed._day import DEGREES, STEPS, TOLERANCES, afresh, cloud, fly, fly_many, loosest
 
 MEMBERS = 256
 HEYOKA_DEGREES = (4, 20)  # at degree 70 each tolerance takes it minutes to compile
 
 
-def _ours(degree: int, kind: type[on.Integrator], settings: tuple[float, ...]) -> tuple[float, float, float]:
-    """The setting, and the seconds for one trajectory and for each member of an ensemble."""
+def _loosest(degree: int, kind: type[on.Integrator], settings: tuple[float, ...], truth: np.ndarray) -> float:
     with warnings.catch_warnings(action="ignore", category=on.OrbnavWarning):
-        setting = loosest(lambda value: fly(degree, kind(value)), fly(degree, on.RK78(1e-15)), settings)
-    many = cost(partial(fly_many, degree, kind(setting), cloud(MEMBERS)), 3) / MEMBERS
-    return setting, cost(partial(fly, degree, kind(setting)), 15), many
+        return loosest(lambda value: fly(degree, kind(value)), truth, settings)
+
+
+def _sides(degree: int) -> list[tuple[str, str, float, float | None, float | None]]:
+    """Each one's name and setting, and its seconds: for one trajectory, for each of many, and to compile."""
+    truth, (method, setting, peer_end) = fly(degree, on.RK78(1e-15)), _satkit.best(degree)
+    singles, ensembles = {"satkit": afresh(partial(_satkit.fly, degree, method, setting))}, {}
+    for kind, settings in ((on.RK78, TOLERANCES), (on.GaussJackson, STEPS)):
+        value = _loosest(degree, kind, settings, truth)
+        label = f"{kind.__name__} {value:.3g}"
+        singles[label] = afresh(partial(fly, degree, kind(value)))
+        ensembles[label] = afresh(partial(fly_many, degree, kind(value), cloud(MEMBERS)))
+    one, many = median_times(singles, 25), median_times(ensembles, 3)
+    apart = np.linalg.norm(peer_end[:3] - truth[:3])
+    sides = [(f"satkit, {1e3 * apart:.1f} mm from us", f"{method} {setting:.3g}", one["satkit"], None, None)]
+    if degree in HEYOKA_DEGREES:
+        taylor = _heyoka.best(degree)
+        sides.append(("heyoka", taylor.setting, taylor.single, taylor.batch, taylor.compiling))
+    return sides + [("orbnav", label, one[label], many[label] / MEMBERS, None) for label in many]
 
 
 def run(folder: Path) -> None:
     rows = []
     for degree in DEGREES:
-        peer, peer_setting, peer_end = _satkit.best(degree)
-        apart = np.linalg.norm(peer_end[:3] - fly(degree, on.RK78(1e-15))[:3])
-        sides = [(f"satkit, {1e3 * apart:.1f} mm from us", peer_setting, peer, None, None)]
-        if degree in HEYOKA_DEGREES:
-            taylor = _heyoka.best(degree)
-            sides.append(("heyoka", taylor.setting, taylor.single, taylor.batch, taylor.compiling))
-        for kind, settings in ((on.RK78, TOLERANCES), (on.GaussJackson, STEPS)):
-            setting, single, many = _ours(degree, kind, settings)
-            sides.append(("orbnav", f"{kind.__name__} {setting:.3g}", single, many, None))
+        sides = _sides(degree)
+        peer = sides[0][2]
         for name, setting, single, many, compiling in sides:
             each = [1e3 * many, peer / many] if many else ["", ""]
             rows.append([degree, name, setting, 1e3 * single, peer / single, *each, compiling or ""])

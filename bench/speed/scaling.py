@@ -1,7 +1,6 @@
 """Cost against degree, ensemble size, span and threads"""
 
 import time
-from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import orbnav as on
-from bench.harness import best_time, in_new_process, print_table
+from bench.harness import best_time, in_new_process, median_times, print_table
 from bench.speed._day import DAY, EPOCH, STATE, cloud, fly, fly_many
 from orbnav.propagation.ensemble import thread_count
 from orbnav.reports.figures import finish, new_figure
@@ -31,12 +30,6 @@ def _step_cost(degree: int, members: int) -> float:
     return 1e6 * (seconds(2 * steps) - seconds(steps)) / steps / members
 
 
-def _in_turns(runs: dict[float, Callable[[], object]], clock: Callable[[], float], turns: int) -> dict[float, float]:
-    """The median time of each run. They take turns, so that a machine whose speed drifts favours none."""
-    times = [[best_time(run, 1, clock) for run in runs.values()] for _ in range(turns)]
-    return dict(zip(runs, np.median(times, axis=0).tolist(), strict=True))
-
-
 def _fly_for(days: float, rows: int) -> None:
     forces = [on.Gravity("egm96", 20), on.ThirdBody("sun"), on.ThirdBody("moon")]
     start = on.Orbit("earth", "2010-01-01", STATE)
@@ -53,9 +46,9 @@ def run(folder: Path) -> None:
             "one trajectory": {degree: _step_cost(degree, 1) for degree in degrees},
             "each of 32": {degree: _step_cost(degree, 32) for degree in degrees},
         },
-        ("members", "CPU s"): {"degree 20": _in_turns(members, time.process_time, 7)},
-        ("days", "CPU s"): {"degree 20": _in_turns(spans, time.process_time, 25)},
-        ("threads", "wall s"): {"4096 members": _in_turns(threads, time.perf_counter, 15)},
+        ("members", "CPU s"): {"degree 20": median_times(members, 7)},
+        ("days", "CPU s"): {"degree 20": median_times(spans, 25)},
+        ("threads", "wall s"): {"4096 members": median_times(threads, 15, time.perf_counter)},
     }
     figure = new_figure(14, 3.6)
     for axes, ((across, unit), lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):

@@ -1,0 +1,128 @@
+# The public names. __init__.py reads these imports, and makes each when its name is first used.
+
+from . import celestial, frames, lunar
+from .campaign import Sweep, sweep
+from .dispersion import Dispersion, Uncertainty, disperse
+from .elements import Equinoctial, Keplerian
+from .environment import Environment
+from .ephemeris import Ephemeris
+from .errors import ImpactError, InputError, OrbnavWarning, RunError
+from .estimation import Filter, Fit, fit
+from .forces import (
+    NRLMSIS,
+    Acceleration,
+    Atmosphere,
+    CustomForce,
+    DensityTable,
+    Drag,
+    Exponential,
+    FiniteBurn,
+    Force,
+    Gravity,
+    HarrisPriester,
+    ImpulsiveBurn,
+    Jacchia70,
+    MarsMean,
+    Relativity,
+    SolarPressure,
+    SolidTides,
+    SpaceWeather,
+    ThirdBody,
+)
+from .gravity import GravityField
+from .orbit import Orbit
+from .propagation import (
+    RK4,
+    RK78,
+    Altitude,
+    Apsis,
+    Eclipse,
+    Ensemble,
+    Event,
+    GaussJackson,
+    Integrator,
+    Node,
+    Occurrence,
+    SphereOfInfluence,
+    Stepper,
+    Trajectory,
+    Visibility,
+    propagate,
+    propagate_many,
+)
+from .propagation.export import export_environment
+from .scenario import Scenario
+from .scenario.constellation import ConstellationScenario
+from .station import Station
+from .time import Epoch
+from .tracking import OrbitingStation, Tracking, simulate
+
+__version__: str
+
+__all__ = [
+    "NRLMSIS",
+    "RK4",
+    "RK78",
+    "Acceleration",
+    "Altitude",
+    "Apsis",
+    "Atmosphere",
+    "ConstellationScenario",
+    "CustomForce",
+    "DensityTable",
+    "Dispersion",
+    "Drag",
+    "Eclipse",
+    "Ensemble",
+    "Environment",
+    "Ephemeris",
+    "Epoch",
+    "Equinoctial",
+    "Event",
+    "Exponential",
+    "Filter",
+    "FiniteBurn",
+    "Fit",
+    "Force",
+    "GaussJackson",
+    "Gravity",
+    "GravityField",
+    "HarrisPriester",
+    "ImpactError",
+    "ImpulsiveBurn",
+    "InputError",
+    "Integrator",
+    "Jacchia70",
+    "Keplerian",
+    "MarsMean",
+    "Node",
+    "Occurrence",
+    "Orbit",
+    "OrbitingStation",
+    "OrbnavWarning",
+    "Relativity",
+    "RunError",
+    "Scenario",
+    "SolarPressure",
+    "SolidTides",
+    "SpaceWeather",
+    "SphereOfInfluence",
+    "Station",
+    "Stepper",
+    "Sweep",
+    "ThirdBody",
+    "Tracking",
+    "Trajectory",
+    "Uncertainty",
+    "Visibility",
+    "celestial",
+    "disperse",
+    "export_environment",
+    "fit",
+    "frames",
+    "lunar",
+    "propagate",
+    "propagate_many",
+    "simulate",
+    "sweep",
+]
