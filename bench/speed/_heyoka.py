@@ -15,7 +15,6 @@ from bench.harness import best_time
 from bench.speed._day import DAY, EPOCH, TOLERANCES, cloud, loosest
 
 _SPIN = 7.292115e-5
-_COMPACT_FROM_DEGREE = 5  # beyond that the unrolled code takes many minutes to compile, and is no faster
 
 
 @dataclass(frozen=True)
@@ -51,18 +50,10 @@ def best(degree: int) -> Timing:
     """Return heyoka's times at the loosest tolerance that ends within a centimetre of its tightest."""
     import heyoka as hy
 
+    hy.llvm_state.set_diskcache_enabled(False)  # or a second run would show no time to compile
     equations, axes = _equations(degree)
     lanes = hy.recommended_simd_size()
     states = (cloud(lanes).reshape(-1, 3) @ axes.T).reshape(-1, 6)
-    options = {"compact_mode": degree >= _COMPACT_FROM_DEGREE, "fast_math": True}
-    built = {}
-
-    def build(kind: object, start: np.ndarray, tolerance: float) -> object:
-        hy.llvm_state.clear_memcache()
-        began = time.process_time()
-        integrator = kind(equations, start, tol=tolerance, **options)
-        built[kind] = integrator, time.process_time() - began
-        return integrator
 
     def fly(integrator: object, start: np.ndarray) -> np.ndarray:
         integrator.state[:] = start
@@ -74,13 +65,17 @@ def best(degree: int) -> Timing:
         return integrator.state.copy()
 
     def end(tolerance: float) -> np.ndarray:
-        return fly(build(hy.taylor_adaptive, states[0], tolerance), states[0])
+        return fly(hy.taylor_adaptive(equations, states[0], tol=tolerance, compact_mode=True), states[0])
 
-    tolerance = loosest(end, end(1e-17), TOLERANCES[4::2])
-    batch = build(hy.taylor_adaptive_batch, states.T.copy(), tolerance)
+    # Compact code compiles in seconds, so it finds the tolerance. Unrolled code runs five times faster, so it is timed.
+    options = {"tol": loosest(end, end(1e-17), TOLERANCES[4::2]), "fast_math": True}
+    began = time.process_time()
+    single = hy.taylor_adaptive(equations, states[0], **options)
+    batch = hy.taylor_adaptive_batch(equations, states.T.copy(), **options)
+    compiling = time.process_time() - began
     return Timing(
-        best_time(lambda: fly(built[hy.taylor_adaptive][0], states[0]), 3),
-        best_time(lambda: fly(batch, states.T), 3) / lanes,
-        sum(seconds for _, seconds in built.values()),
-        f"{tolerance:.0e}",
+        best_time(lambda: fly(single, states[0]), 15),
+        best_time(lambda: fly(batch, states.T), 15) / lanes,
+        compiling,
+        f"{options['tol']:.0e}",
     )

@@ -12,7 +12,7 @@ from bench.speed import _heyoka, _satkit
 from bench.speed._day import DEGREES, STEPS, TOLERANCES, afresh, cloud, fly, fly_many, loosest
 
 MEMBERS = 256
-HEYOKA_DEGREES = (4, 20)  # at degree 70 each tolerance takes it minutes to compile
+HEYOKA_DEGREES = (4, 20)  # degree 20 already takes it minutes to compile
 
 
 def _loosest(degree: int, kind: type[on.Integrator], settings: tuple[float, ...], truth: np.ndarray) -> float:

@@ -1,4 +1,3 @@
-import os
 import signal
 import subprocess
 import sys
@@ -148,14 +147,21 @@ def test_ctrl_c_stops_a_run_of_hours_and_writes_nothing(tmp_path):
     (tmp_path / "case.toml").write_text(
         endless.replace("output_step_s = 300", 'output_step_s = 1e5\nintegrator = "rk4"\nstep_s = 0.2')
     )
-    script = "import sys; from orbnav.cli import main; print(flush=True); sys.exit(main())"
+    script = (
+        # A shell starts its background jobs with SIGINT ignored, and Python would keep that.
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from orbnav.cli import main; print(flush=True); sys.exit(main())"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", script, "propagate", "case.toml", "-o", "out.csv"], stdout=-1
     ) as child:
-        child.stdout.readline()
-        time.sleep(2)
-        os.kill(child.pid, signal.SIGINT)
-        assert child.wait(timeout=60) == 130
+        try:
+            child.stdout.readline()
+            time.sleep(2)
+            child.send_signal(signal.SIGINT)
+            assert child.wait(timeout=60) == 130
+        finally:
+            child.kill()
     assert [path.name for path in tmp_path.iterdir()] == ["case.toml"]
 
 
