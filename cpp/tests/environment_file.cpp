@@ -73,7 +73,7 @@ TEST_CASE("a file that is cut short, lengthened or changed is refused") {
   for (std::size_t place = 0; place < bytes.size(); place += place < 48 ? 1 : 97) {
     CAPTURE(place);
     std::string changed = bytes;
-    changed[place] = static_cast<char>(changed[place] ^ 4);
+    changed[place] = static_cast<char>(static_cast<unsigned char>(changed[place]) ^ 4U);
     CHECK(refused_as(changed, "the data"));
     CHECK(refused_as(bytes.substr(0, place), place < kSignature.size() ? "is not an orbnav" : "is damaged"));
   }

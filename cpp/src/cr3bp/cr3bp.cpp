@@ -69,7 +69,7 @@ class RotatingMotion final : public System {
 
   /// Goes back to the start of the last step, and from there to a time within it.
   const Step& step_again(const Step& last, double time) {
-    if (time <= last.start) return last;
+    if (time <= last.start) return last;  // NOLINT(bugprone-return-const-ref-from-parameter): never a temporary
     integrator_->restart(last.start, last.start_position, last.start_velocity);
     for (;;) {
       const Step& next = step(time);

@@ -40,7 +40,7 @@ Pass run_pass(const Model& model, const Observations& observations, const PassRe
   Pass pass{std::vector(count, kMissing), std::vector(count, kMissing), Grid(count, width, kMissing), {}, {}};
   InterruptTimer timer(options.interrupt);
 
-  const auto fly = [&](auto look, auto end) {
+  const auto fly = [&](auto look, const auto& end) {
     if (look == end) return;
     try {
       fleet.start(request.time, std::prev(end)->time, request.members);

@@ -122,7 +122,7 @@ EnvironmentFile EnvironmentFile::decode(std::string_view bytes, const std::strin
 EnvironmentFile EnvironmentFile::load(const std::filesystem::path& path) {
   std::ifstream stream(path, std::ios::binary);
   std::string bytes;
-  std::vector<char> piece(1 << 16);
+  std::vector<char> piece(65536);
   // A file of another kind, however large, is read no further than its first piece.
   do {
     stream.read(piece.data(), std::ssize(piece));

@@ -108,7 +108,9 @@ ORBNAV_INLINE std::array<double, K> sum_across_orders(const PackedSeries& series
   for (int bit = 0; bit < kLaneBits; ++bit) {
     const P picked = P::load(kBits[bit]);
     multiply_complex(real, imaginary, picked * stride_real + (1.0 - picked), picked * stride_imaginary);
-    multiply_complex(stride_real, stride_imaginary, double{stride_real}, double{stride_imaginary});
+    const double by_real = stride_real;  // copies, since the product overwrites its factor
+    const double by_imaginary = stride_imaginary;
+    multiply_complex(stride_real, stride_imaginary, by_real, by_imaginary);
   }
   std::array<P, K> sums;
   sums.fill(0.0);

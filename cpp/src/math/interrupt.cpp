@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::chrono::milliseconds kInterval{50};
 
-struct Cancelled {};
+struct Cancelled : std::exception {};
 
 }  // namespace
 

@@ -136,7 +136,7 @@ void Dynamics::kick(double time, bool forwards, const double* position, double* 
   const std::vector<Model::Term>& terms = model_.terms();
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const Model::Term* term = &terms[forwards ? i : terms.size() - 1 - i];
-    if (!term->is_impulse() || term->window->start != time) continue;
+    if (!term->is_impulse_at(time)) continue;
     now_.move_to(time);
     now_.mass = model_.mass(time);
     if (!forwards) {

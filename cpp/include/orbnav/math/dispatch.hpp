@@ -26,7 +26,7 @@ ORBNAV_INLINE InstructionSet instruction_set() {
 std::string_view instruction_set_name();
 
 /// Doubles in the packs of `dispatch`.
-inline std::size_t simd_width() { return std::size_t{2} << static_cast<int>(instruction_set()); }
+inline std::size_t simd_width() { return std::size_t{2} << static_cast<unsigned>(instruction_set()); }
 
 /// The next multiple of the SIMD width.
 inline std::size_t padded(std::size_t count) { return (count + simd_width() - 1) / simd_width() * simd_width(); }

@@ -16,7 +16,9 @@ class Model {
     std::optional<Window> window;
     std::size_t first_parameter, parameter_count;
 
-    [[nodiscard]] bool is_impulse() const { return window && window->start == window->end; }
+    [[nodiscard]] bool is_impulse_at(double time) const {
+      return window && window->start == time && window->end == time;
+    }
     [[nodiscard]] bool acts_at(double time) const { return !window || (window->start < time && time < window->end); }
   };
 
