@@ -33,7 +33,7 @@ def test_code_blocks_run(page, tmp_path, monkeypatch):
             title, _, body = code.partition("\n")
             assert re.fullmatch(rf"# \S+\.{language}", title), f"a {language} block starts with its file's name"
             Path(title[2:]).write_text(body)
-        elif language in ("cpp", "cmake"):  # built by .ci/cpp, or with the package
+        elif language in ("cpp", "cmake"):  # built by .ci/simulator, or with the package
             squeezed = re.sub(r"\s+", "", code)
             sources = (path for path in (ROOT / "cpp").rglob("*") if path.is_file())
             assert any(squeezed in re.sub(r"\s+", "", path.read_text(errors="replace")) for path in sources), code
