@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.harness import best_time, print_table
+from bench.harness import median_times, print_table
 from orbnav.celestial import intersect
 
 FIXES = 1_000_000
@@ -41,7 +41,7 @@ def run(folder: Path) -> None:
         "optimal, with the test for a misidentified body": lambda: intersect(bodies, directions, SIGMA),
     }
     theirs, ours = (work() for work in list(cases.values())[:2])
-    times = {name: best_time(work) for name, work in cases.items()}
+    times = median_times(cases, 9)
     baseline = next(iter(times.values()))
     print_table(
         "Every fix has its own body positions. One thread; orbnav also gives covariances and flags. Target: 10 times.",
